@@ -1,0 +1,85 @@
+"""Check observations that are already in Python."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Set, Sized
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .common import MAX_ROWS, TOO_MANY_ROWS, Demand, counted, quote
+
+
+def as_demand(observations: Any) -> Demand:
+    """Copy a list, array, iterator or pandas Series into a `Demand`, or raise a one-line ValueError.
+
+    Positions in messages count from 0, as Python does.
+
+    >>> as_demand([3, None, 5])
+    Demand(values=array([3., 5.]), warnings=['Skipped 1 missing value (position 1).'], label='')
+    """
+    label = ""
+    pandas = sys.modules.get("pandas")  # without the import there can be no Series
+    if pandas and isinstance(observations, pandas.DataFrame):
+        if observations.shape[1] != 1:
+            raise ValueError(f"The frame has {observations.shape[1]} columns; pass one, as frame['demand'].")
+        observations = observations.iloc[:, 0]
+    if pandas and isinstance(observations, pandas.Series):
+        label = observations.name.strip() if isinstance(observations.name, str) else ""
+        observations = observations.to_numpy()
+
+    values = _floats(observations)
+    warnings = []
+    if values.size and not (values.min() >= 0 and values.max() < math.inf):
+        bad = np.flatnonzero((values < 0) | np.isinf(values))
+        if bad.size:
+            fault = "infinite" if np.isinf(values[bad[0]]) else "negative"
+            raise ValueError(f"Position {bad[0]}: {values[bad[0]]:g} is {fault}; correct or remove it.")
+        missing = np.isnan(values)
+        warnings.append(f"Skipped {counted('missing value', 'position', np.flatnonzero(missing).tolist())}.")
+        values = values[~missing]
+    if not values.size:
+        raise ValueError("The observations hold no numbers; pass at least one.")
+    return Demand(values, warnings, label)
+
+
+def _floats(items: Any) -> NDArray[np.float64]:
+    if isinstance(items, (str, bytes, bytearray, Mapping, Set)) or not isinstance(items, Iterable):
+        raise ValueError(
+            f"The observations are of type {type(items).__name__}; pass a list, array or Series of numbers."
+        )
+    if hasattr(items, "__array__"):
+        items = np.asanyarray(items)
+        if items.ndim != 1:
+            raise ValueError(f"The observations have shape {items.shape}; pass a one-dimensional array.")
+    elif not isinstance(items, Sized):
+        items = list(islice(items, MAX_ROWS + 1))
+    if len(items) > MAX_ROWS:
+        raise ValueError(TOO_MANY_ROWS)
+    if isinstance(items, np.ndarray) and items.dtype.kind in "iuf":
+        return np.ma.filled(items.astype(np.float64), np.nan)
+    # NumPy alone would turn True and "3" into numbers.
+    if set(map(type, items)) <= {int, float, np.int64, np.float64}:
+        try:
+            return np.fromiter(items, np.float64, len(items))
+        except OverflowError:
+            pass  # the loop below names the position
+    return np.array([_float(item, position) for position, item in enumerate(items)], dtype=np.float64)
+
+
+def _float(item: Any, position: int) -> float:
+    if item is None or item is np.ma.masked or item is getattr(sys.modules.get("pandas"), "NA", None):
+        return math.nan
+    if isinstance(item, (bool, np.timedelta64)) or not isinstance(item, (Real, Decimal)):
+        raise ValueError(
+            f"Position {position}: {quote(item)} is of type {type(item).__name__}, not a number; "
+            "convert or remove it."
+        )
+    try:
+        return float(item)
+    except OverflowError:
+        return math.inf

@@ -1,0 +1,42 @@
+"""The types, limits and phrases that the readers share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_ROWS = 5_000_000
+MAX_BYTES = 200_000_000
+TOO_MANY_ROWS = f"The data has more than {MAX_ROWS:,} rows, which is the limit; use a part of it."
+
+Cell = str | float  # a float only where a workbook stores a number
+Row = tuple[int, Sequence[Cell]]  # with its number as the user sees it
+
+
+class Demand(NamedTuple):
+    """Observations in their original order, what was skipped or guessed, and the column's header."""
+
+    values: NDArray[np.float64]
+    warnings: list[str]
+    label: str
+
+
+def quote(cell: object) -> str:
+    """Show a cell briefly and on one line."""
+    text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    return ", ".join(map(str, items[:most])) + (", ..." if len(items) > most else "")
+
+
+def counted(noun: str, unit: str, places: Sequence[int]) -> str:
+    """Count things and say where they are.
+
+    >>> counted("empty cell", "row", [3, 8])
+    '2 empty cells (rows 3, 8)'
+    """
+    s = "s" if len(places) > 1 else ""
+    return f"{len(places):,} {noun}{s} ({unit}{s} {listing(places)})"
