@@ -1,0 +1,193 @@
+"""Stop or continue, on the user's own observations."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .arrays import Belief
+from .checks import LARGEST, SMALLEST, checked
+from .diagnostics import cautions
+from .information import Information, indicator_now, value_of_information
+from .lookahead import best_fixed
+from .models import Empirical, Exponential, Newsvendor, Normal, Poisson
+from .policies import Policy, choose
+from .problem import Problem
+
+FAMILIES = {"empirical": Empirical, "exponential": Exponential, "normal": Normal, "poisson": Poisson}
+FEW_OBSERVATIONS = 15
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What to do next. Printing it gives a few plain sentences.
+
+    Attributes:
+        action: ``"stop"`` or ``"continue"``.
+        observations: how many were used.
+        order: the quantity to order on today's data.
+        benefit: the policy's indicator for the next step, unsmoothed. FB has none, and reports MM's.
+        expected_regret: the posterior expected regret of stopping now.
+        more_observations: about how many more are worth buying: the fixed further sample with the greatest
+            net benefit, but 0 on stopping and at least one batch on continuing. For FB, what the budget buys.
+        model: the family of demand that was assumed.
+        policy: the rule that was followed.
+        warnings: cautions, in sentences.
+    """
+
+    action: str
+    observations: int
+    order: float
+    benefit: float
+    expected_regret: float
+    more_observations: int
+    model: str
+    policy: str
+    warnings: list[str]
+    _problem: Problem = field(repr=False, compare=False)
+    _belief: Belief = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``stopping advise --json`` prints."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def information(self) -> Information:
+        """The net benefit of further samples of each size, ready for `plots.net_benefit`."""
+        return value_of_information(self._problem, self._belief)
+
+    def __str__(self) -> str:
+        batch, cost = self._problem.purchase(1, self._belief)
+        step = "One more observation" if batch == 1 else f"One more batch of {batch:,}"
+        sense = {
+            "PM": " if today's estimate is the truth",
+            "PI": " at the most, over the credible interval",
+            "PI-upper": " at the upper end of the credible interval",
+            "MI": " at the most, with 97.5% probability",
+            "Optimal": ", with the chance to go on",
+            "BestFixed": ", with the net gain from those that should follow",
+        }.get(self.policy, "")
+        verdict = f"Continue: buy about {self.more_observations:,} more, asking again as they arrive."
+        if self.policy == "FB":
+            verdict = f"Continue: the budget buys {self.more_observations:,} more."
+        return "\n".join(
+            [
+                verdict if self.action == "continue" else "Stop: buy no more data, and place the order.",
+                f"On today's {self.observations:,} observations, order {_plain(self.order, 4)}.",
+                f"{step} is worth {_plain(self.benefit)}{sense}, and costs {_plain(cost)}.",
+                f"Ordering now is expected to lose {_plain(self.expected_regret)} against knowing"
+                f" the distribution of demand ({self.model} model, policy {self.policy}).",
+            ]
+        )
+
+
+def advise(
+    observations: Any,
+    price: float = 10,
+    cost: float = 3,
+    sample_cost: float = 0.5,
+    model: str = "empirical",
+    *,
+    policy: str | Policy | None = None,
+    salvage: float = 0,
+    penalty: float = 0,
+    periods: float = 1,
+    batch: int = 1,
+    budget: float | None = None,
+    order: str | None = None,
+) -> Advice:
+    r"""Say whether more demand data is worth its cost, and what to order. The advice is deterministic.
+
+    Args:
+        observations: past demand, oldest first: a list, an array or a pandas Series.
+        price: :math:`r`. For `cost`, `salvage`, `penalty` and `periods` too, see `models.Newsvendor`.
+        sample_cost: :math:`c_s`, the cost of one more observation.
+        model: ``"empirical"``, which assumes no family, ``"exponential"``, ``"normal"`` or ``"poisson"``.
+        policy: the default is MM, but BestFixed for Poisson demand, where one observation seldom moves a
+            whole-number order.
+        batch: how many observations are bought at a time.
+        budget: what FB has left to spend; the paper's 20 if not given.
+        order: for the exponential model, ``"plug-in"`` (the default) or ``"predictive"``.
+
+    >>> print(advise([120] * 20, price=10, cost=3, sample_cost=0.5, model="exponential"))
+    Continue: buy about 4 more, asking again as they arrive.
+    On today's 20 observations, order 144.5.
+    One more observation is worth 0.701, and costs 0.5.
+    Ordering now is expected to lose 14.2 against knowing demand exactly (exponential model, policy MM).
+    """
+    from .reading import as_demand
+
+    family = str(model).strip().lower()
+    demand_model = _model(family, order, price, cost, salvage, penalty, periods)
+    if checked("sample_cost", sample_cost) == 0:
+        raise ValueError("sample_cost must be above 0: free data is always worth collecting")
+    values, warnings, _ = as_demand(observations)
+    terms = {"batch": checked("batch", batch)} | ({} if budget is None else {"budget": budget})
+    problem = Problem(demand_model, initial=len(values), sample_cost=sample_cost, **terms)
+    warnings = warnings + _check_data(values, family, demand_model) + cautions(values, family)
+
+    belief = demand_model.fit(values)
+    [(name, rule)] = choose([policy or ("BestFixed" if family == "poisson" else "MM")]).items()
+    step_cost = problem.step_cost(0, belief)
+    regret = float(demand_model.expected_regret(belief))
+    steps, gain = best_fixed(problem, belief, regret)
+    benefit = gain + step_cost if name == "BestFixed" else indicator_now(problem, name, rule, belief)
+    going = benefit >= step_cost
+    if name == "FB":
+        steps = math.ceil(problem.budget / step_cost * (1 - 1e-10))
+        benefit = demand_model.mean_benefit(belief, problem.step_size(0))
+        warnings.append(f"FB spends its budget of {problem.budget:g} whatever the data says")
+    elif budget is not None:
+        warnings.append(f"the budget binds FB alone, and {name} ignores it")
+    more = problem.purchase(int(steps), belief)[0]
+    if not going and gain > 0 and name != "FB":
+        warnings.append(
+            f"{name} stops, yet a further sample of {more:,} is expected to gain {_plain(gain)} net"
+        )
+    return Advice(
+        action="continue" if going else "stop",
+        observations=len(values),
+        order=float(demand_model.decide(belief)),
+        benefit=float(benefit),
+        expected_regret=regret,
+        more_observations=more if going else 0,
+        model=family,
+        policy=name,
+        warnings=warnings,
+        _problem=problem,
+        _belief=belief,
+    )
+
+
+def _model(family: str, order: str | None, *prices: float) -> Newsvendor:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown model {family!r}; choose from {', '.join(FAMILIES)}")
+    if order is not None and family != "exponential":
+        raise ValueError(f"order applies to the exponential model alone; leave it out for {family}")
+    return FAMILIES[family](*prices, **({} if order is None else {"order": order}))
+
+
+def _check_data(values: np.ndarray, family: str, model: Newsvendor) -> list[str]:
+    size, low, high = len(values), values.min(), values.max()
+    if high > LARGEST or 0 < high < SMALLEST:
+        raise ValueError(f"demand of {high:g} is beyond what can be computed; change its unit")
+    if low == high:
+        what = "are zero" if high == 0 else f"are the same ({high:g})"
+        if family == "normal" or (family == "exponential" and high == 0):
+            raise ValueError(
+                f"all observations {what}, which {family} demand cannot be; use the empirical model"
+            )
+        return [f"all {size:,} observations {what}; if they are sales capped by stock, they are not demand"]
+    if size < FEW_OBSERVATIONS:
+        return [f"{size} observations are few, so the value of more is only roughly known"]
+    if family == "empirical" and size * min(model.fractile, 1 - model.fractile) < 1:
+        return [
+            f"the best order covers {100 * model.fractile:.4g}% of demand, beyond what {size:,} observations"
+            " show; the order and the value of more data are rough"
+        ]
+    return []
+
+
+def _plain(number: float, digits: int = 3) -> str:
+    """A few significant digits, but every digit before the decimal point."""
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:.{digits}g}"

@@ -1,0 +1,118 @@
+"""What each named parameter may be. The library, the command line and the notebooks share these rules."""
+
+import reprlib
+from collections.abc import Callable
+from numbers import Real
+from os import PathLike
+from typing import Any
+
+MAX_STEPS = 100_000
+MAX_REPLICATIONS = 10**8
+SMALLEST, LARGEST = 1e-50, 1e50  # keeps squares and products inside floating point
+
+Rule = Callable[[str, Any], Any]
+
+
+class Unsupported(ValueError):
+    """The model cannot do what was asked, or the request is past a stated limit."""
+
+
+def number(low: float = 0, high: float = LARGEST, whole: bool = False, strict: bool = False) -> Rule:
+    """A rule for a finite number between `low` and `high`, which `strict` excludes."""
+
+    def check(name: str, value: Any) -> Any:
+        shown = reprlib.repr(value) if not isinstance(value, Real) else str(value)
+        if isinstance(value, str):
+            raise ValueError(f"{name} must be a number, not the text {shown}; write it in digits, like 0.25")
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError(f"{name} must be a number, not {shown}")
+        given: Any = value
+        if given != given or abs(given) == float("inf"):
+            raise ValueError(f"{name} must be finite, not {shown}")
+        if given < low or (strict and given == low):
+            raise ValueError(f"{name} must be {'above' if strict else 'at least'} {low:,}, not {shown}")
+        if given > high or (strict and given == high):
+            bound = "below" if strict else "at most"
+            raise ValueError(f"{name} must be {bound} {high:,}, not {shown}")
+        if 0 < abs(given) < SMALLEST:
+            raise ValueError(f"{name} must not be smaller than {SMALLEST}; change its unit")
+        if whole and given != int(given):
+            raise ValueError(f"{name} must be a whole number, not {shown}")
+        return int(given) if whole else float(given)
+
+    return check
+
+
+def optional(rule: Rule) -> Rule:
+    return lambda name, value: None if value is None else rule(name, value)
+
+
+def several(rule: Rule) -> Rule:
+    def check(name: str, values: Any) -> tuple[Any, ...]:
+        if isinstance(values, str | dict) or not hasattr(values, "__len__") or len(values) == 0:
+            raise ValueError(f"{name} must be a list of numbers, like [1, 2], not {reprlib.repr(values)}")
+        return tuple(rule(f"each of {name}", value) for value in values)
+
+    return check
+
+
+def _kind(description: str, *types: type) -> Rule:
+    def check(name: str, value: Any) -> Any:
+        if not isinstance(value, types):
+            raise ValueError(f"{name} must be {description}, not {reprlib.repr(value)}")
+        return value
+
+    return check
+
+
+def _jobs(name: str, value: Any) -> int:
+    jobs = number(-1, 4096, whole=True)(name, value)
+    if jobs == 0:
+        raise ValueError("jobs must be 1 or more, or -1 for every core")
+    return jobs
+
+
+positive = number(strict=True)
+count = number(1, 10**9, whole=True)
+_text = _kind("text", str)
+
+RULES: dict[str, Rule] = {
+    **dict.fromkeys(["mean_demand", "price", "cost", "periods", "population", "resolution"], positive),
+    **dict.fromkeys(["prior_successes", "prior_failures", "deviation"], positive),
+    **dict.fromkeys(["sample_cost", "setup_cost", "budget", "salvage", "penalty"], number()),
+    **dict.fromkeys(["prior_shape", "prior_rate"], number()),
+    **dict.fromkeys(["credibility", "standard_rate"], number(0, 1, strict=True)),
+    **dict.fromkeys(["mean_demands", "sample_costs", "prior_counts"], several(positive)),
+    **dict.fromkeys(["model", "policy", "decimal", "encoding", "order"], optional(_text)),
+    **dict.fromkeys(["column", "sheet"], optional(_kind("a name or a position", str, int))),
+    **dict.fromkeys(["file", "output_dir"], optional(_kind("a path", str, PathLike))),
+    "initial": number(0, 10**9, whole=True),
+    "batch": count,
+    "smoothing": number(1, 100, whole=True),
+    "horizon": optional(number(0, 10**12, whole=True)),
+    "replications": number(2, MAX_REPLICATIONS, whole=True),
+    "seed": number(0, 2**128, whole=True),
+    "jobs": optional(_jobs),
+    "exact": _kind("True or False", bool),
+}
+
+
+def checked(name: str, value: Any) -> Any:
+    """`value` as a plain Python value, or a `ValueError` that names the parameter.
+
+    >>> checked("batch", 2.5)
+    Traceback (most recent call last):
+    ValueError: batch must be a whole number, not 2.5
+    """
+    return RULES[name](name, value)
+
+
+def check_fields(instance: Any, *names: str) -> None:
+    """Check and normalise the named fields of a frozen dataclass."""
+    for name in names:
+        object.__setattr__(instance, name, checked(name, getattr(instance, name)))
+
+
+def check_margin(price: float, cost: float) -> None:
+    if price <= cost:
+        raise ValueError(f"price ({price:g}) must be above cost ({cost:g}), or nothing is worth ordering")

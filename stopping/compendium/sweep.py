@@ -1,0 +1,86 @@
+"""`stopping sweep`: the study notebook over a grid of parameters, gathered into one table."""
+
+import json
+import math
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ..files import staged
+from ..models import Exponential
+from ..problem import Problem
+from . import SOURCES
+from .chapter import assigned_names, check_parameters
+from .running import Run, require, run_all
+
+STUDY = SOURCES / "notebooks" / "06_study.ipynb"
+MAX_RUNS = 1_000
+
+
+def sweep(grid: str | Path, out: str | Path, jobs: int | None = None) -> Path:
+    """Run every combination in the YAML file `grid`, and return the path of the gathered table."""
+    import pandas as pd
+
+    require("yaml", "jinja2")
+    points = read_grid(Path(grid))
+    names = [f"run-{number:03}" for number in range(1, len(points) + 1)]
+    with staged(out) as stage:
+        runs = [
+            Run(STUDY, stage / name / f"{name}.ipynb", point | {"output_dir": "."})
+            for name, point in zip(names, points, strict=True)
+        ]
+        run_all(runs, jobs)
+        tables = []
+        for name in names:
+            result = json.loads((stage / name / "results" / f"{STUDY.stem}.json").read_text(encoding="utf-8"))
+            table = pd.read_csv(stage / name / "tables" / "study.csv", float_precision="round_trip")
+            # `cost` is the price of a unit here, so the part of RESC takes its longer name.
+            table = table.rename(columns={"cost": "sampling_cost", "cost_se": "sampling_cost_se"})
+            versions = {f"{package}_version": number for package, number in result["versions"].items()}
+            setting = pd.DataFrame({"run": name, **result["parameters"]}, index=table.index)
+            tables.append(setting.join(table).assign(**versions))
+        pd.concat(tables).to_csv(stage / "sweep.csv", index=False)
+    return Path(out, "sweep.csv")
+
+
+def read_grid(file: Path) -> list[dict[str, Any]]:
+    """Every combination of the file's values, each checked before any of them runs."""
+    import yaml
+
+    try:
+        data = file.read_bytes()
+        grid, tree = yaml.safe_load(data), yaml.compose(data, yaml.SafeLoader)
+    except OSError as error:
+        raise ValueError(f"cannot read {str(file)!r}: {error.strerror}; check the path") from None
+    except yaml.YAMLError as error:
+        raise ValueError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(grid, dict) or not grid or [] in grid.values():
+        raise ValueError(
+            f"{file} must give each parameter one or more values, like 'sample_cost: [0.1, 0.5]'"
+        )
+    if len(tree.value) > len(grid):
+        raise ValueError(f"{file} names a parameter twice; put its values in one list")
+    axes = [[_number(one) for one in (axis if isinstance(axis, list) else [axis])] for axis in grid.values()]
+    if (count := math.prod(map(len, axes))) > MAX_RUNS:
+        raise ValueError(f"{file} asks for {count:,} runs, and the limit is {MAX_RUNS:,}; split the grid")
+
+    cells = json.loads(STUDY.read_text(encoding="utf-8"))["cells"]
+    source = next(
+        "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])
+    )
+    known = [name for name in assigned_names(source) if name != "output_dir"]
+    points = [check_parameters(dict(zip(grid, values, strict=True)), known) for values in product(*axes)]
+    for point in points:
+        model = Exponential(**{name: point[name] for name in ("price", "cost") if name in point})
+        Problem(
+            model, **{name: point[name] for name in ("initial", "sample_cost", "horizon") if name in point}
+        )
+    return points
+
+
+def _number(value: Any) -> Any:
+    """PyYAML reads 1e5 as text."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value

@@ -1,0 +1,81 @@
+"""Exact results for discrete data: a list of the states still sampling, each with its probability."""
+
+import numpy as np
+
+from ..arrays import Belief, Values, flatten, group, leaves, take, widen
+from ..checks import Unsupported
+from ..models.states import MAX_TRANSITIONS
+from ..policies import Policy, State, smooth
+from ..results import Performance
+from ..worlds import World
+
+NEGLIGIBLE = 1e-15
+
+
+class Mass:
+    """Beliefs and their probabilities, with whatever else a policy remembers on the way to each."""
+
+    def __init__(self, world: World) -> None:
+        self.world, self.transitions = world, 0
+        self.belief = world.model.prior
+        self.memory: tuple = ()
+        self.weights: np.ndarray = np.ones(1)
+        self.observe(world.problem.initial)
+
+    def observe(self, count: int) -> None:
+        later, chances = self.world.futures(self.belief, count)
+        weights = self.weights[:, None] * chances
+        self.transitions += weights.size
+        if self.transitions > 2 * MAX_TRANSITIONS:
+            raise Unsupported("there are too many states; give a shorter horizon, or use simulate")
+        likely = np.flatnonzero(weights > NEGLIGIBLE)
+        states = take(flatten((later, widen(self.memory)), weights.shape), likely)
+        rows, kinds = group(leaves(states), len(likely))
+        (self.belief, self.memory), self.weights = (
+            take(states, rows),
+            np.bincount(kinds, weights.ravel()[likely]),
+        )
+
+    def regret(self, belief: Belief) -> Values:
+        model, truth = self.world.model, self.world.truth
+        return model.expected_regret(belief) if truth is None else model.regret(model.decide(belief), truth)
+
+
+def follow(world: World, policy: Policy) -> Performance:
+    problem, mass = world.problem, Mass(world)
+    if policy.name == "Oracle" and world.truth is None:
+        raise Unsupported("it needs a truth; give one, or use simulate")
+    if policy.random:
+        raise Unsupported("it draws random numbers; use simulate")
+    mass.memory = (0.0, policy.commit(problem, mass.belief), ())
+    regret, paid, cut_short, stops = 0.0, 0.0, 0.0, []
+    for step in range(problem.last_step + 1):
+        spent, plan, earlier = mass.memory
+        cost = problem.step_cost(step, mass.belief)
+        indicator = policy.indicator(problem, State(step, mass.belief, spent, plan, world.truth))
+        indicator, earlier = smooth(policy, problem, earlier, indicator)
+        going = np.broadcast_to(indicator >= cost, mass.weights.shape)
+        if step == problem.last_step:
+            cut_short, going = mass.weights[going].sum(), np.zeros_like(going)
+        stops.append(mass.weights[~going].sum())
+        if not going.all():
+            regret += np.sum(mass.weights[~going] * mass.regret(take(mass.belief, ~going)))
+        paid += np.sum(mass.weights * going * cost)
+        if mass.weights[going].sum() < 1e-12:
+            break
+        memory = (spent if policy.memoryless else spent + cost, plan, earlier)
+        mass.belief, mass.memory, mass.weights = take((mass.belief, memory, mass.weights), going)
+        mass.observe(problem.step_size(step))
+    return Performance.exact(regret, paid, stops, cut_short)
+
+
+def best_fixed_step(world: World) -> Performance:
+    problem, mass, paid, curve = world.problem, Mass(world), 0.0, []
+    for step in range(problem.last_step + 1):
+        curve.append((np.sum(mass.weights * mass.regret(mass.belief)), paid))
+        paid += np.sum(mass.weights * problem.step_cost(step, mass.belief))
+        if paid >= np.sum(curve, axis=1).min():
+            break
+        mass.observe(problem.step_size(step))
+    best = int(np.sum(curve, axis=1).argmin())
+    return Performance.exact(*curve[best], np.bincount([best]))

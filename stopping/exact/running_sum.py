@@ -1,0 +1,180 @@
+"""Exact results for exponential demand: the running sum, on a grid, convolved forward. See chapter 8."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv, gammaln, xlogy
+
+from ..arrays import Values
+from ..checks import Unsupported
+from ..models import Gamma
+from ..policies import Policy, State
+from ..problem import Problem
+from ..results import Performance
+from ..worlds import World
+
+NODES_PER_MEAN = 48
+NEGLIGIBLE = 1e-13
+MAX_WORK = 10**8  # grid nodes visited for one policy
+GREGORY = np.array([251, 897, 633, 739]) / 720  # the trapezoid rule's end weights, corrected to fifth order
+
+
+def follow(world: World, policy: Policy) -> Performance:
+    problem = world.problem
+    if policy.name == "FB" and not problem.has_cost_function:
+        return _spend_budget(world, policy)
+    if not policy.memoryless:
+        raise Unsupported("it depends on more than the running sum; use simulate")
+    if policy.smoothed and problem.smoothing > 2:
+        raise Unsupported("exact results take a smoothing of 1 or 2; simulate a longer window")
+    truths, weights = _truths(world)
+    parts = [_carry(problem, policy, rate) for rate in truths]
+    stops = np.zeros(max(len(part.stops) for part in parts))
+    for weight, part in zip(weights, parts, strict=True):
+        stops[: len(part.stops)] += weight * part.stops
+    regret, cost, cut_short = weights @ [[*part.means[1:3], part.cut_short] for part in parts]
+    return Performance.exact(regret, cost, stops, cut_short)
+
+
+def best_fixed_step(world: World) -> Performance:
+    problem, count, paid = world.problem, world.problem.initial, 0.0
+    least = (np.inf, 0.0, 0.0, 0)
+    for step in range(problem.last_step + 1):
+        regret = _regret_after(world, count)
+        least = min(least, (regret + paid, regret, paid, step))
+        paid += _mean_after(world, count, lambda belief, step=step: problem.step_cost(step, belief))
+        count += problem.step_size(step)
+        if paid >= least[0]:
+            break
+    return Performance.exact(least[1], least[2], np.bincount([least[3]]))
+
+
+def _spend_budget(world: World, policy: Policy) -> Performance:
+    problem, state = world.problem, State(0, None)
+    while (wants := policy.indicator(problem, state) > 0) and state.step < problem.last_step:
+        state = State(state.step + 1, None, state.spent + problem.step_cost(state.step, None))
+    count, cost = problem.purchase(state.step, None)
+    return Performance.exact(
+        _regret_after(world, problem.initial + count), cost, np.bincount([state.step]), float(wants)
+    )
+
+
+def _truths(world: World) -> tuple[np.ndarray, np.ndarray]:
+    if world.truth is not None:
+        return np.array([world.truth]), np.ones(1)
+    (u,), weights = world.model.rule(1, 32)
+    likely = weights > 1e-10
+    return world.model.posterior(world.model.prior, u[likely]), weights[likely] / weights[likely].sum()
+
+
+def _regret_after(world: World, count: int) -> float:
+    """Expected regret of stopping at a fixed number of observations."""
+    model = world.model
+    if world.truth is None:
+        return _mean_after(world, count, model.expected_regret)
+    later, weights = world.futures(model.prior, count)
+    return float(np.sum(weights * model.regret(model.decide(later), world.truth)))
+
+
+def _mean_after(world: World, count: int, function: Callable[..., Values]) -> float:
+    later, weights = world.futures(world.model.prior, count)
+    values = function(later)
+    return float(np.sum(weights * values) if np.ndim(values) else values)
+
+
+def _gamma_masses(count: int, spacing: float) -> tuple[int, np.ndarray]:
+    """Masses on the grid for the sum of `count` unit exponentials, and the number of their first node."""
+    if count == 0:
+        return 0, np.ones(1)
+    first = int(gammaincinv(count, NEGLIGIBLE) / spacing)
+    nodes = spacing * np.arange(first, gammainccinv(count, NEGLIGIBLE) / spacing + 1)
+    masses = np.exp(xlogy(count - 1, nodes) - nodes - gammaln(count))
+    if first == 0:
+        masses[: len(GREGORY)] *= GREGORY
+    return first, masses / masses.sum()
+
+
+def _share_above_zero(margin: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    """How much of a node's mass continues. The ramp is unbiased to second order in the spacing."""
+    x = np.clip(margin / np.maximum(np.abs(slope), 1e-300 + 1e-12 * np.abs(margin)), -2, 2)
+    size = np.abs(x)
+    # The integral of the cubic interpolation kernel, which has no variance and so blurs nothing.
+    near = size * (1 - size * (1 / 4 + size * (1 / 3 - size / 8)))
+    far = 1 / 2 + (2 - size) ** 2 * (2 - (2 - size) ** 2) / 24
+    return 0.5 + np.sign(x) * np.where(size < 1, near, far)
+
+
+def _carry(problem: Problem, policy: Policy, rate: float) -> Performance:
+    model: Any = problem.model
+    smallest = min(problem.step_size(step) for step in range(problem.scheduled_steps))
+    spacing = np.sqrt(min(smallest, problem.initial or smallest)) / (NODES_PER_MEAN * model.resolution)
+    if (
+        model.prior_shape + problem.initial < 3
+    ):  # the first boundaries lie close to a sum of zero, where regret is steep
+        spacing /= 4
+    smoothed = policy.smoothed and problem.smoothing == 2
+    count, jump = problem.initial, problem.initial
+    first, going, previous = 0, np.ones(1), np.zeros(1)
+    regret, paid, cut_short, work, stops = 0.0, 0.0, 0.0, 0, []
+
+    for step in range(problem.last_step + 1):
+        work += max(len(going), int(16 * np.sqrt(jump) / spacing))
+        if work > MAX_WORK:
+            raise Unsupported("the grid would be too large; raise sample_cost or batch, or use simulate")
+        offset, kernel = _gamma_masses(jump, spacing)
+        arriving = _convolve(going, kernel)
+        first += offset
+        sums = (first + np.arange(len(arriving))) * (spacing / rate)
+        belief = Gamma(model.prior_shape + count, model.prior_rate + sums)
+        cost = problem.step_cost(step, belief)
+        indicator = policy.indicator(problem, State(step, belief, truth=rate))
+        if smoothed and step > 0:
+            going = arriving - _stopping_on_two(going, kernel, previous / 2, indicator / 2 - cost)
+        elif len(arriving) == 1:  # no data yet: all the probability sits on the prior
+            going = arriving * (indicator >= cost)
+        else:
+            going = arriving * _share_above_zero(indicator - cost, np.gradient(indicator - cost))
+        if step == problem.last_step:
+            cut_short, going = going.sum(), 0 * going
+        stops.append(max((arriving - going).sum(), 0))
+        regret += np.sum((arriving - going) * model.regret(model.decide(belief), rate))
+        paid += np.sum(going * cost)
+        kept = np.flatnonzero(np.abs(going) > NEGLIGIBLE / 100)
+        if going.sum() < 1e-11 or len(kept) == 0:
+            break
+        span = slice(kept[0], kept[-1] + 1)
+        first, going, previous = first + kept[0], going[span], indicator[span]
+        jump = problem.step_size(step)
+        count += jump
+    return Performance.exact(regret, paid, np.array(stops) / np.sum(stops), cut_short)
+
+
+def _convolve(masses: np.ndarray, kernel: np.ndarray) -> np.ndarray:
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    length = len(masses) + len(kernel) - 1
+    size = next_fast_len(length, real=True)
+    return irfft(rfft(masses, size) * rfft(kernel, size), size)[:length]
+
+
+def _stopping_on_two(
+    masses: np.ndarray, kernel: np.ndarray, before: np.ndarray, now: np.ndarray
+) -> np.ndarray:
+    """The mass that stops at each node when the rule continues while `before` + `now` is not negative.
+
+    The sum only grows, so only a narrow band of starting nodes can both stop and continue.
+    """
+    slope, stopped = np.abs(np.gradient(now)), np.zeros(len(now))
+    lowest_ahead = np.minimum.accumulate((now - 2 * slope)[::-1])[::-1]
+    at_risk = np.flatnonzero(before + lowest_ahead[: len(before)] < 0)
+    for start in range(0, len(at_risk), 64):
+        rows = at_risk[start : start + 64]
+        reach = np.searchsorted(lowest_ahead, -before[rows].min()) - rows[0]
+        jumps = np.arange(min(reach, len(kernel)))
+        columns = rows[:, None] + jumps
+        share = 1 - _share_above_zero(before[rows, None] + now[columns], slope[columns])
+        stopped += np.bincount(
+            columns.ravel(), (masses[rows, None] * kernel[jumps] * share).ravel(), len(now)
+        )
+    return stopped

@@ -1,0 +1,102 @@
+"""Looking more than one step ahead: backward induction, and the best sample to commit to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Belief, Values
+from .models.states import StateSpace
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class Options:
+    """For each step and belief, what the freedom to go on after the next batch is worth."""
+
+    space: StateSpace
+    values: list[np.ndarray]
+
+    def at(self, step: int, belief: Belief) -> Values:
+        return self.space.look_up(step, self.values[step], belief) if step < len(self.values) else 0.0
+
+
+def backward_induction(problem: Problem, starts: Belief, depth: int | None) -> Options:
+    """Solve the Bellman equation under the posterior, `depth` steps ahead or to the end.
+
+    The unknown is W, the expected regret of stopping less the optimal expected RESC. It obeys
+    W = max(0, MRB - cost + E[W next]), in which no two large numbers are subtracted.
+    """
+    space = problem.model.state_space(starts)
+    net = _one_step_gains(problem, space)
+    options = [np.zeros_like(gain, dtype=float) for gain in net]
+    steps = range(len(net) - 1)
+    # Sweeping backwards solves to the end; each sweep forwards looks one step further.
+    sweeps = [steps[::-1]] if depth is None or depth >= len(net) else [steps] * (depth - 1)
+    for sweep in sweeps:
+        for step in sweep:
+            options[step] = space.expect(step, np.maximum(net[step + 1] + options[step + 1], 0))
+    return Options(space, options)
+
+
+def _one_step_gains(problem: Problem, space: StateSpace) -> list[np.ndarray]:
+    """MRB less cost on each layer, growing the space until one step has long ceased to pay anywhere.
+
+    If no single step pays from some layer on, no sequence of them does, so nothing is lost by ending there.
+    """
+    model, net, last_paid, spent = problem.model, [], -1, 0.0
+    at_stake = np.max(model.expected_regret(space.layer(0)))
+    for step in range(problem.last_step):
+        belief, count = space.layer(step), problem.step_size(step)
+        cost = problem.step_cost(step, belief)
+        net.append(np.atleast_1d(model.mean_benefit(belief, count) - cost))
+        spent += np.min(cost)
+        if net[-1].max() >= 0:
+            last_paid = step
+        if problem.has_cost_function and problem.horizon is not None:
+            settled = False  # a function may turn cheap at any time
+        elif last_paid < 0:  # a firm prior can take many steps to move the decision at all
+            settled = spent > at_stake or step > space.patience + problem.scheduled_steps
+        else:
+            settled = step > max(last_paid + 12, 1.1 * last_paid, problem.scheduled_steps)
+        if (
+            settled
+            or step + 1 == problem.last_step
+            or not space.grow(count, model.regret_bound(belief) >= cost)
+        ):
+            break
+    return net
+
+
+def best_fixed(problem: Problem, belief: Belief, at_stake: Values = None) -> tuple[Values, Values]:
+    """The number of steps, one or more, with the greatest expected net benefit, and that benefit.
+
+    Sizes are tried in a geometric ladder until they cost more than the EVPI, `at_stake`, could add.
+    Then the rungs around each winner are halved, which finds the peak of a single-peaked curve.
+    """
+    if at_stake is None:
+        at_stake = problem.model.expected_regret(belief)
+    most = max(1, 10**12 if problem.horizon is None else problem.horizon)
+    net: dict[int, Values] = {}
+
+    def value(steps: int) -> None:
+        count, cost = problem.purchase(steps, belief)
+        net[steps] = problem.model.mean_benefit(belief, count) - cost
+
+    value(1)
+    steps, leader = 1, np.maximum(net[1], 0)
+    while steps < most and np.any(at_stake - problem.purchase(steps, belief)[1] > leader):
+        steps = min(2 * steps, most)
+        value(steps)
+        leader = np.maximum(leader, net[steps])
+    while True:
+        tried = sorted(net)
+        table = np.array(np.broadcast_arrays(*(net[steps] for steps in tried)))
+        winners = table.argmax(axis=0)
+        sides = {
+            (at, side) for at in np.unique(winners) for side in (at - 1, at + 1) if 0 <= side < len(tried)
+        }
+        untried = {(tried[at] + tried[side]) // 2 for at, side in sides} - set(tried)
+        if not untried:
+            return np.array(tried)[winners], table.max(axis=0)
+        for steps in untried:
+            value(steps)

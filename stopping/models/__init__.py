@@ -1,0 +1,26 @@
+"""Models: a belief, a decision and a payoff. None of them knows a policy."""
+
+from .base import Model
+from .empirical import Empirical
+from .exponential import Exponential, Gamma
+from .farming import farmer
+from .newsvendor import Newsvendor
+from .normal import Normal
+from .poisson import Poisson
+from .recourse import Plan, TwoStageProgram
+from .trial import Beta, Trial
+
+__all__ = [
+    "Beta",
+    "Empirical",
+    "Exponential",
+    "Gamma",
+    "Model",
+    "Newsvendor",
+    "Normal",
+    "Plan",
+    "Poisson",
+    "Trial",
+    "TwoStageProgram",
+    "farmer",
+]

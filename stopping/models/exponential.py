@@ -1,0 +1,191 @@
+"""The paper's model, in closed form. Chapters 2 to 4 and 9 derive each formula."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv, gammaincinv
+
+from ..arrays import Values, widen
+from ..checks import MAX_STEPS, check_fields
+from ..numerics import exp_gap, log_gap
+from .base import Futures
+from .newsvendor import Newsvendor
+from .states import GammaGrid, StateSpace
+
+
+class Gamma(NamedTuple):
+    r"""A Gamma belief: `shape` is :math:`\alpha`, and `rate` is :math:`\beta`."""
+
+    shape: Values
+    rate: Values
+
+
+@dataclass(frozen=True)
+class Exponential(Newsvendor):
+    r"""Exponential demand whose rate :math:`\lambda` has a Gamma prior. The parameter is the rate.
+
+    With :math:`L = \ln(r/c)`, the best order is :math:`L/\lambda`. Salvage and penalty enter through
+    :math:`L = \ln(1 + \text{underage}/\text{overage})`. For the prices see `Newsvendor`.
+
+    Args:
+        prior_shape: :math:`\alpha_0`. Both zero is the paper's flat prior.
+        prior_rate: :math:`\beta_0`.
+        order: ``"plug-in"``, the paper's :math:`L\beta/\alpha`, or ``"predictive"``,
+            :math:`\beta(e^{L/\alpha} - 1)`, which maximises posterior expected profit.
+
+    >>> model = Exponential(price=10, cost=3)
+    >>> belief = model.fit([120] * 20)
+    >>> print(f"{model.decide(belief):.2f} {model.mean_benefit(belief):.4f}")
+    144.48 0.7013
+    """
+
+    prior_shape: float = 0
+    prior_rate: float = 0
+    order: str = "plug-in"
+    chunk = 16_384
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_fields(self, "prior_shape", "prior_rate")
+        if self.order not in ("plug-in", "predictive"):
+            raise ValueError(f"order must be 'plug-in' or 'predictive', not {self.order!r}")
+        object.__setattr__(self, "prior", Gamma(self.prior_shape, self.prior_rate))
+
+    @property
+    def log_ratio(self) -> float:
+        """:math:`L`."""
+        return float(np.log1p(self.underage / self.overage))
+
+    def check_initial(self, count: int) -> None:
+        if self.prior_shape + count <= 1 or (count == 0 and self.prior_rate == 0):
+            raise ValueError(
+                f"too few initial observations ({count}): expected regret is finite only once the"
+                " posterior shape is above 1, which takes 2 under the flat prior"
+            )
+
+    def check_parameter(self, rate: Values) -> None:
+        if np.ndim(rate) or not rate > 0:
+            raise ValueError(f"truth must be one positive rate, such as 1 / 120, not {rate}")
+
+    def update(self, belief: Gamma, observation: Values) -> Gamma:
+        return Gamma(belief.shape + 1, belief.rate + observation)
+
+    def fit(self, observations: Values) -> Gamma:
+        return Gamma(self.prior_shape + len(observations), self.prior_rate + np.sum(observations))
+
+    def learn(self, belief: Gamma, rate: Values, count: int, rng: Any, paths: int) -> Gamma:
+        total = rng.standard_exponential(paths) if count == 1 else rng.standard_gamma(count, paths)
+        return Gamma(belief.shape + count, belief.rate + total * (1 / rate))
+
+    def estimate(self, belief: Gamma) -> Values:
+        return belief.shape / np.maximum(belief.rate, 1e-100)  # recorded demand can be all zeros
+
+    def posterior(self, belief: Gamma, u: Values) -> Values:
+        return gammaincinv(belief.shape, u) / np.maximum(belief.rate, 1e-100)
+
+    def sample_posterior(self, belief: Gamma, rng: Any, shape: tuple[int, ...]) -> Values:
+        return rng.standard_gamma(belief.shape, shape) / np.maximum(belief.rate, 1e-100)
+
+    def draw(self, rate: Values, u: Values) -> Values:
+        return -np.log1p(-u) / rate
+
+    def best(self, rate: Values) -> Values:
+        return self.log_ratio / rate
+
+    def decide(self, belief: Gamma) -> Values:
+        return self._share(belief.shape) * belief.rate
+
+    def payoff(self, order: Values, rate: Values) -> Values:
+        return self.profit(order, 1 / rate, np.exp(-rate * order) / rate)
+
+    def regret(self, order: Values, rate: Values) -> Values:
+        """Proposition 1, as a sum of two terms that rounding cannot make negative."""
+        shortfall = self.log_ratio - rate * order
+        return self.overage / rate * np.maximum(np.expm1(shortfall) - shortfall, 0)
+
+    def benefit(self, belief: Gamma, rate: Values, count: int = 1) -> Values:
+        """Proposition 2, for any batch."""
+        scaled, share = rate * belief.rate, self._share(belief.shape + count)
+        shortfall = self.log_ratio - self._share(belief.shape) * scaled
+        mean_later = self.log_ratio - share * (scaled + count)
+        log_noise = count * log_gap(share)
+        noise = np.exp(mean_later + log_noise) * -np.expm1(-log_noise)
+        return self.overage / rate * (exp_gap(shortfall) - exp_gap(mean_later) - noise)
+
+    def expected_regret(self, belief: Gamma) -> Values:
+        shape, t = belief.shape, self.log_ratio / belief.shape
+        per_mean = (1 + t) * np.expm1(shape * log_gap(t)) if self.order == "plug-in" else shape * exp_gap(t)
+        return self.overage * per_mean / (shape - 1) * belief.rate
+
+    def mean_benefit(self, belief: Gamma, count: int = 1) -> Values:
+        """Proposition 3, for any batch, rearranged so that every term is positive and nothing cancels."""
+        shape, later = belief.shape, belief.shape + count
+        t = self.log_ratio / later
+        fall = t * count / shape
+        if self.order == "plug-in":
+            exponent_fall = count * exp_gap(-np.log1p(t)) + shape * log_gap(fall / (1 + t))
+            per_mean = fall * np.expm1(shape * log_gap(t + fall))
+            per_mean = per_mean + (1 + t) * np.exp(later * log_gap(t)) * np.expm1(exponent_fall)
+        else:
+            per_mean = np.exp(t) * (shape * exp_gap(fall) + count * exp_gap(-t))
+        return self.overage * per_mean / (shape - 1) * belief.rate
+
+    def benefit_at(self, belief: Gamma, count: int, level: float) -> Values:
+        return super().benefit_at(Gamma(belief.shape, 1.0), count, level) * belief.rate
+
+    def benefit_max(self, belief: Gamma, count: int, credibility: float) -> Values:
+        return _largest_benefit(self, float(belief.shape), count, credibility) * belief.rate
+
+    def benefit_quantile(self, belief: Gamma, count: int, level: float) -> Values:
+        return _benefit_quantile(self, float(belief.shape), count, level) * belief.rate
+
+    def after(self, belief: Gamma, rate: Values, count: int) -> Futures:
+        (u,), weights = self.rule(1, 96)
+        return Gamma(
+            widen(belief.shape) + count, widen(belief.rate) + _total(count, u) / widen(rate)
+        ), weights
+
+    def predict(self, belief: Gamma, count: int) -> Futures:
+        (u,), weights = self.rule(1, 96)
+        shape, rate = widen(belief)
+        return Gamma(shape + count, rate / (betaincinv(shape, count, u) if count else u**0)), weights
+
+    def state_space(self, starts: Gamma) -> StateSpace:
+        return GammaGrid(starts, points=round(4096 * self.resolution))
+
+    def _share(self, shape: Values) -> Values:
+        """The order as a share of the posterior rate."""
+        return self.log_ratio / shape if self.order == "plug-in" else np.expm1(self.log_ratio / shape)
+
+
+def _total(count: int, u: np.ndarray) -> np.ndarray:
+    return gammaincinv(count, u) if count else 0 * u
+
+
+# RB is the posterior rate times a function of the shape, so each bound is found once, at rate 1.
+
+
+@lru_cache(maxsize=MAX_STEPS)
+def _largest_benefit(model: Exponential, shape: float, count: int, credibility: float) -> float:
+    ends = gammaincinv(shape, [(1 - credibility) / 2, (1 + credibility) / 2])
+    return float(model.benefit(Gamma(shape, 1.0), np.linspace(ends[0], ends[1], 129), count).max())
+
+
+@lru_cache(maxsize=MAX_STEPS)
+def _benefit_quantile(model: Exponential, shape: float, count: int, level: float) -> float:
+    """RB falls and then rises with the rate, so the rates where it is below a bound form an interval.
+
+    The quantile is the least bound over intervals of probability `level`: slide one until its ends balance.
+    """
+    low, high = 1e-12, 1 - level - 1e-12
+    for _ in range(7):
+        lower_tail = np.linspace(low, high, 17)
+        rates = gammaincinv(shape, [lower_tail, lower_tail + level])
+        left, right = model.benefit(Gamma(shape, 1.0), rates, count)
+        crossing = int(np.sum(left > right))
+        if crossing in (0, 17):
+            break
+        low, high = lower_tail[crossing - 1 : crossing + 1]
+    return float(np.maximum(left, right).min())

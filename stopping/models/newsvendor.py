@@ -1,0 +1,58 @@
+"""The prices that every demand model shares."""
+
+from dataclasses import dataclass
+
+from ..arrays import Values
+from ..checks import check_fields, check_margin
+from .base import Model
+
+
+@dataclass(frozen=True)
+class Newsvendor(Model):
+    r"""Order :math:`x` before seeing demand :math:`\xi`, and earn, in each of `periods` periods,
+
+    .. math:: r \min(x, \xi) - c x + s (x - \xi)^+ - p (\xi - x)^+.
+
+    Args:
+        price: :math:`r`, earned per unit sold.
+        cost: :math:`c`, paid per unit ordered.
+        salvage: :math:`s`, recovered per unit left over.
+        penalty: :math:`p`, paid per unit of demand not met.
+        periods: how many times the order will be used.
+    """
+
+    price: float = 10
+    cost: float = 3
+    salvage: float = 0
+    penalty: float = 0
+    periods: float = 1
+
+    def __post_init__(self) -> None:
+        check_fields(self, "price", "cost", "salvage", "penalty", "periods")
+        check_margin(self.price, self.cost)
+        if self.salvage >= self.cost:
+            raise ValueError(
+                f"salvage ({self.salvage:g}) must be below cost ({self.cost:g}), or the order has no limit"
+            )
+        if not 1e-9 < self.fractile < 1 - 1e-9:
+            raise ValueError("price and cost are too close or too far apart: no order can be computed")
+
+    @property
+    def overage(self) -> float:
+        """The loss per unit left over, in all periods together."""
+        return self.periods * (self.cost - self.salvage)
+
+    @property
+    def underage(self) -> float:
+        """The loss per unit short, in all periods together."""
+        return self.periods * (self.price - self.cost + self.penalty)
+
+    @property
+    def fractile(self) -> float:
+        """The chance that the best order covers demand."""
+        return self.underage / (self.underage + self.overage)
+
+    def profit(self, order: Values, mean: Values, shortage: Values) -> Values:
+        """Expected profit, from mean demand and the expected number of units short."""
+        mismatch = self.overage * (order - mean + shortage) + self.underage * shortage
+        return self.periods * (self.price - self.cost) * mean - mismatch

@@ -1,0 +1,66 @@
+"""What comes before any study: size it up, refuse it if it is too large, and make the policies ready."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import take
+from .checks import MAX_STEPS, Unsupported
+from .policies import Chosen, Policy, State, choose
+from .worlds import World
+
+
+class Lineup(NamedTuple):
+    names: list[str]
+    rules: dict[str, Policy]
+    warnings: list[str]
+    steps: float  # about how long the longest paths run
+    natural_steps: float  # the same without FB, so that it does not depend on the policies
+
+
+@contextmanager
+def leaving_out(name: str, warnings: list[str], strict: bool) -> Iterator[None]:
+    """A policy that cannot run is refused if it was asked for, and otherwise left out with the reason."""
+    try:
+        yield
+    except Unsupported as reason:
+        if strict:
+            raise Unsupported(f"{name} cannot be used: {reason}") from None
+        warnings.append(f"{name} was left out: {reason}")
+
+
+def line_up(world: World, policies: Chosen, default: tuple[str, ...]) -> Lineup:
+    problem, chosen = world.problem, choose(policies, default)
+    rng = np.random.default_rng(0)
+    pilot = world.realise(rng, 16)
+    belief = pilot.begin(rng, 16)
+
+    # Regret falls like 1/N, so about sqrt(regret N / unit cost) observations pay; cautious rules buy more.
+    late = problem.scheduled_steps
+    cost, size = float(np.mean(problem.step_cost(late, belief))), problem.step_size(late)
+    regret = np.mean(problem.model.expected_regret(belief))
+    if cost > 0:
+        steps = min(4 * np.sqrt(regret * max(problem.initial, 1) / (cost * size)), 4 * regret / cost)
+        budget_steps = problem.budget / cost if "FB" in chosen else 0
+    else:  # a cost function may be zero for a while only
+        steps, budget_steps = (0 if problem.horizon is None else np.inf), 0
+    horizon = np.inf if problem.horizon is None else problem.horizon
+    longest = min(max(steps, budget_steps), horizon)
+    if longest > MAX_STEPS:
+        raise Unsupported(
+            f"this would take about {longest:.2g} steps, and the limit is {MAX_STEPS:,}: raise sample_cost or"
+            f" batch, {'lower the budget, ' if budget_steps > steps else ''}or give a shorter horizon"
+        )
+    trial = State(0, take(belief, slice(1)), truth=take(pilot.truth, slice(1)), rng=rng)
+    rules = {}
+    warnings: list[str] = []
+    for name, policy in chosen.items():
+        if policy is not None:
+            with leaving_out(name, warnings, strict=policies is not None):
+                ready = policy.prepare(problem, world.starts)
+                ready.indicator(problem, trial)
+                rules[name] = ready
+    names = [name for name, policy in chosen.items() if policy is None or name in rules]
+    return Lineup(names, rules, warnings, longest, min(steps, horizon))

@@ -1,0 +1,223 @@
+"""Stopping rules. Each continues while its indicator is at least the cost of the next step."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import checks
+from .arrays import Belief, Parameter, Values, per_state, shape_of, widen
+from .checks import Unsupported
+from .lookahead import Options, backward_induction, best_fixed
+from .problem import Problem
+
+__all__ = ["LookAhead", "Policy", "SampledInterval", "State"]
+
+#: The paper's rules and benchmarks, and the Bayes-optimal rule, in the order of every table.
+STANDARD = ("FB", "PM", "PI", "PI-upper", "MM", "MI", "Optimal", "Oracle", "HB", "HBF")
+HINDSIGHT = ("HB", "HBF")
+
+
+class State(NamedTuple):
+    """What a policy may look at. Each number in it is per path, or common to all paths."""
+
+    step: int
+    belief: Belief
+    spent: Values = 0.0
+    plan: Values = 0.0
+    truth: Parameter = None
+    rng: Any = None
+
+
+class Policy(ABC):
+    """A stopping rule. To add one, give it a `name` and an `indicator`."""
+
+    name: str
+    #: Whether the problem's smoothing window applies.
+    smoothed: bool = False
+    #: Whether the indicator depends on the step and the belief alone (and, for the Oracle, the truth).
+    memoryless: bool = True
+    #: Whether the indicator draws on `State.rng`.
+    random: bool = False
+
+    @abstractmethod
+    def indicator(self, problem: Problem, state: State) -> Values:
+        """What the next step is worth, before smoothing."""
+
+    def prepare(self, problem: Problem, starts: Callable[[], Belief]) -> "Policy":
+        """The policy made ready for a problem. `starts()` gives the beliefs that step 0 may hold."""
+        return self
+
+    def commit(self, problem: Problem, belief: Belief) -> Values:
+        """A number fixed at step 0, which comes back as `State.plan`."""
+        return 0.0
+
+
+def _while(condition: Values) -> Values:
+    return np.where(condition, np.inf, -np.inf)
+
+
+class FixedBudget(Policy):
+    name, memoryless = "FB", False
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        return _while(state.spent < problem.budget * (1 - 1e-10))  # a long sum of costs drifts a little
+
+
+class ParameterMean(Policy):
+    name, smoothed = "PM", True
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        model = problem.model
+        return model.benefit(state.belief, model.estimate(state.belief), problem.step_size(state.step))
+
+
+class ParameterInterval(Policy):
+    name, smoothed = "PI", True
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        return problem.model.benefit_max(state.belief, problem.step_size(state.step), problem.credibility)
+
+
+class ParameterUpperEnd(Policy):
+    name, smoothed = "PI-upper", True
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        model = problem.model
+        if model.dimension > 1:
+            raise Unsupported("a vector parameter has no upper end; use PI")
+        return model.benefit_at(state.belief, problem.step_size(state.step), (1 + problem.credibility) / 2)
+
+
+class MeasureMean(Policy):
+    name, smoothed = "MM", True
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        return problem.model.mean_benefit(state.belief, problem.step_size(state.step))
+
+
+class MeasureInterval(Policy):
+    name, smoothed = "MI", True
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        level = (1 + problem.credibility) / 2
+        return problem.model.benefit_quantile(state.belief, problem.step_size(state.step), level)
+
+
+@dataclass
+class SampledInterval(Policy):
+    """MI as the paper prints it: the quantile of RB over `draws` fresh posterior draws (:math:`M`)."""
+
+    draws: int = 1000
+    name, smoothed, memoryless, random = "MI-sampled", True, False, True
+
+    def __post_init__(self) -> None:
+        self.draws = checks.number(2, 10**6, whole=True)("draws", self.draws)
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        def bound(belief: Belief) -> Values:
+            drawn = problem.model.sample_posterior(widen(belief), state.rng, (*shape_of(belief), self.draws))
+            benefits = problem.model.benefit(widen(belief), drawn, problem.step_size(state.step))
+            return np.quantile(benefits, (1 + problem.credibility) / 2, axis=-1)
+
+        return per_state(bound, state.belief, block=max(1, 2**14 // self.draws), merge=False)
+
+
+class Oracle(Policy):
+    name = "Oracle"
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        if state.truth is None:
+            raise Unsupported("it needs the true parameter")
+        return problem.model.benefit(state.belief, state.truth, problem.step_size(state.step))
+
+
+@dataclass
+class LookAhead(Policy):
+    """Continue if the best rule that ends within `steps` steps would, and then think again.
+
+    One step is unsmoothed MM. None is `Optimal`, the Bayes-optimal rule.
+
+    >>> LookAhead(3).name
+    'LookAhead-3'
+    """
+
+    steps: int | None
+
+    def __post_init__(self) -> None:
+        self.steps = checks.optional(checks.count)("steps", self.steps)
+        self._options: Options  # set by `prepare`
+        self.name = "Optimal" if self.steps is None else f"LookAhead-{self.steps}"
+
+    def prepare(self, problem: Problem, starts: Callable[[], Belief]) -> Policy:
+        ready = copy(self)
+        ready._options = backward_induction(problem, starts(), self.steps)
+        return ready
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        one_step = problem.model.mean_benefit(state.belief, problem.step_size(state.step))
+        return one_step + self._options.at(state.step, state.belief)
+
+
+class BestFixed(Policy):
+    """Buy the further sample with the greatest expected net benefit at step 0, and never reconsider."""
+
+    name, memoryless = "BestFixed", False
+
+    def commit(self, problem: Problem, belief: Belief) -> Values:
+        return best_fixed(problem, belief)[0]
+
+    def indicator(self, problem: Problem, state: State) -> Values:
+        if state.step > 0:
+            return _while(state.step < state.plan)
+        return best_fixed(problem, state.belief)[1] + problem.step_cost(0, state.belief)
+
+
+_NAMED: dict[str, Policy] = {
+    policy.name: policy
+    for policy in (
+        FixedBudget(),
+        ParameterMean(),
+        ParameterInterval(),
+        ParameterUpperEnd(),
+        MeasureMean(),
+        MeasureInterval(),
+        LookAhead(None),
+        BestFixed(),
+        Oracle(),
+    )
+}
+
+Chosen = Iterable[str | Policy] | str | None
+
+
+def name_of(policy: str | Policy) -> str:
+    """The policy's name as the tables spell it, from a name in any letter case."""
+    if isinstance(policy, Policy):
+        return policy.name
+    names = {name.lower(): name for name in (*_NAMED, *HINDSIGHT)}
+    if str(policy).lower() not in names:
+        raise ValueError(f"unknown policy {policy!r}; choose from {', '.join(names.values())}")
+    return names[policy.lower()]
+
+
+def choose(policies: Chosen, default: Iterable[str] = STANDARD) -> dict[str, Policy | None]:
+    """The chosen policies by name. A hindsight bound is no rule, and maps to None."""
+    listed = list(
+        default if policies is None else [policies] if isinstance(policies, str | Policy) else policies
+    )
+    chosen = {name_of(one): one if isinstance(one, Policy) else _NAMED.get(name_of(one)) for one in listed}
+    if not chosen or len(chosen) < len(listed):
+        raise ValueError("policies must list at least one policy, and no name twice")
+    return chosen
+
+
+def smooth(policy: Policy, problem: Problem, earlier: tuple, indicator: Values) -> tuple[Values, tuple]:
+    """The indicator averaged with the `earlier` ones, and those that the next step will need."""
+    if not policy.smoothed or problem.smoothing == 1:
+        return indicator, ()
+    window = (*earlier, indicator)
+    return sum(earlier, indicator) * (1 / len(window)), window[1 - problem.smoothing :]

@@ -1,0 +1,6 @@
+"""Monte Carlo studies: many paths in chunks, or one path step by step."""
+
+from .runs import replay, simulate
+from .tracing import Trace, trace
+
+__all__ = ["Trace", "replay", "simulate", "trace"]

@@ -1,0 +1,162 @@
+"""One chunk of paths, on which every policy sees the same data."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Values, take
+from ..policies import Policy, State, smooth
+from ..problem import Problem
+from ..worlds import World
+
+ALL = slice(None)
+GROUPS = 32  # of paths, resampled to judge how sure the best fixed step is
+
+
+class Tally(NamedTuple):
+    """A chunk's sums. Squares and products are about the chunk's own means, so that nothing cancels."""
+
+    paths: int
+    means: np.ndarray  # policy by measure
+    squares: np.ndarray
+    products: np.ndarray  # of RESC, policy by policy
+    stops: list[np.ndarray]
+    cut_short: np.ndarray
+    fixed_means: np.ndarray  # the same for stopping at each fixed step
+    fixed_squares: np.ndarray
+    fixed_products: np.ndarray  # step by policy
+    fixed_groups: np.ndarray  # mean RESC, step by group
+
+
+class Stops:
+    """The regret, cost and step at which each path ended, and which paths are still open."""
+
+    def __init__(self, paths: int) -> None:
+        self.open = np.arange(paths)
+        self.regret, self.cost, self.tau = np.full(paths, np.inf), np.zeros(paths), np.zeros(paths)
+        self.cut_short = 0
+
+    @property
+    def view(self) -> Any:
+        return ALL if len(self.open) == len(self.tau) else self.open
+
+    def record(self, paths: np.ndarray, state: State, regret: Values) -> None:
+        self.regret[paths], self.cost[paths], self.tau[paths] = regret, take(state.spent, paths), state.step
+
+
+class Follower(Stops):
+    """A rule being followed. A path that has stopped costs no further work."""
+
+    def __init__(self, paths: int, policy: Policy, plan: Values, rng: Any) -> None:
+        super().__init__(paths)
+        self.policy, self.plan, self.rng = policy, plan, rng
+        self.earlier: tuple = ()
+
+    def advance(self, problem: Problem, state: State, cost: Values, regret_of: Any) -> None:
+        belief, spent, plan, truth, cost = take(
+            (state.belief, state.spent, self.plan, state.truth, cost), self.view
+        )
+        indicator = self.policy.indicator(problem, State(state.step, belief, spent, plan, truth, self.rng))
+        indicator, self.earlier = smooth(self.policy, problem, self.earlier, indicator)
+        going = np.broadcast_to(indicator >= cost, self.open.shape)
+        if state.step == problem.last_step:
+            self.cut_short, going = int(going.sum()), np.zeros_like(going)
+        if not going.all():
+            stopped, kept = self.open[~going], np.flatnonzero(going)
+            self.record(stopped, state, regret_of(stopped))
+            self.open, self.earlier = self.open[kept], take(self.earlier, kept)
+
+
+class HindsightBest(Stops):
+    """Each path's least RESC. A path closes once its cost alone can no longer beat that."""
+
+    def __init__(self, paths: int) -> None:
+        super().__init__(paths)
+        self.least = np.full(paths, np.inf)
+
+    def advance(self, problem: Problem, state: State, cost: Values, regret_of: Any) -> None:
+        regret, (spent, cost) = regret_of(self.view), take((state.spent, cost), self.view)
+        resc = regret + spent
+        better = np.flatnonzero(resc < self.least)
+        self.least[better] = resc[better]
+        self.record(self.open[better], state, regret[better])
+        kept = np.flatnonzero((spent + cost < self.least) & (state.step < problem.last_step))
+        if len(kept) < len(self.open):
+            self.open, self.least = self.open[kept], self.least[kept]
+
+
+def run_chunk(
+    world: World, rules: dict[str, Policy], names: list[str], paths: int, seed: list[int], fixed_steps: int
+) -> Tally:
+    """Follow every policy to its end, and tally fixed steps (`fixed_steps` at least) until they are too dear.
+
+    Data is drawn for closed paths too, so that a path never depends on which policies are compared.
+    """
+    problem, model, rng = world.problem, world.model, np.random.default_rng(seed)
+    world = world.realise(rng, paths)
+    state = State(0, world.begin(rng, paths), truth=world.truth)
+    runs: list[Follower | HindsightBest] = [
+        Follower(
+            paths, rules[name], rules[name].commit(problem, state.belief), np.random.default_rng([*seed, 1])
+        )
+        if name in rules
+        else HindsightBest(paths)
+        for name in names
+        if name != "HBF"
+    ]
+    fixed: list[tuple[np.ndarray, Values]] = []
+    fixing, least_mean = "HBF" in names, np.inf
+
+    def regret_of(chosen: Any) -> np.ndarray:
+        if len(fixed) > state.step:
+            return fixed[-1][0][chosen]
+        regret = world.regret(model.decide(take(state.belief, chosen)), chosen)
+        return np.broadcast_to(regret, paths if chosen is ALL else len(chosen))
+
+    while True:
+        cost = problem.step_cost(state.step, state.belief)
+        if fixing:
+            fixed.append((regret_of(ALL), state.spent))
+            least_mean = min(least_mean, fixed[-1][0].mean() + np.mean(state.spent))
+            fixing = np.mean(state.spent) < 1.1 * least_mean or len(fixed) < fixed_steps
+        for run in runs:
+            if len(run.open):
+                run.advance(problem, state, cost, regret_of)
+        if state.step == problem.last_step or not (fixing or any(len(run.open) for run in runs)):
+            return _tally(paths, runs, fixed)
+        belief = world.learn(state.belief, problem.step_size(state.step), rng, paths)
+        state = state._replace(step=state.step + 1, belief=belief, spent=state.spent + cost)
+
+
+def _moments(regret: np.ndarray, cost: Values, tau: Values) -> tuple[list, list, np.ndarray]:
+    measures = (regret + cost, regret, cost, tau)
+    means = [np.mean(measure) for measure in measures]
+    centred = [np.atleast_1d(measure - mean) for measure, mean in zip(measures, means, strict=True)]
+    return means, [np.einsum("i,i", gap, gap) for gap in centred], centred[0]
+
+
+def _tally(paths: int, runs: list, fixed: list) -> Tally:
+    # einsum, unlike BLAS, adds in the same order whatever the number of threads.
+    def stack(rows: list) -> tuple[np.ndarray, ...]:
+        widths = (4, 4, paths)
+        return tuple(
+            np.reshape([row[at] for row in rows], (len(rows), width)) for at, width in enumerate(widths)
+        )
+
+    means, squares, centred = stack([_moments(run.regret, run.cost, run.tau) for run in runs])
+    fixed_means, fixed_squares, fixed_centred = stack(
+        [_moments(regret, cost, tau) for tau, (regret, cost) in enumerate(fixed)]
+    )
+    edges = np.linspace(0, paths, min(GROUPS, paths) + 1).astype(int)
+    return Tally(
+        paths,
+        means,
+        squares,
+        np.einsum("in,jn->ij", centred, centred),
+        [np.bincount(run.tau.astype(np.intp)) for run in runs],
+        np.array([run.cut_short for run in runs]),
+        fixed_means,
+        fixed_squares,
+        np.einsum("in,jn->ij", fixed_centred, centred),
+        np.add.reduceat(fixed_centred, edges[:-1], axis=1) / np.diff(edges) + fixed_means[:, :1],
+    )

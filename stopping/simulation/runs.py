@@ -1,0 +1,130 @@
+"""Studies by simulation, in chunks that joblib may spread over cores or a cluster."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Parameter
+from ..checks import Unsupported, checked
+from ..models import Newsvendor
+from ..planning import line_up
+from ..policies import STANDARD, Chosen
+from ..problem import Problem
+from ..results import Performance, Study, tabulate
+from ..worlds import Recorded, World
+from .paths import Tally, run_chunk
+from .pooling import fixed_step_means, pool
+
+MAX_PATH_STEPS = 2 * 10**10
+REPLAYED = ("FB", "PM", "MM", "HB", "HBF")
+
+
+def simulate(
+    problem: Problem,
+    truth: Parameter = None,
+    policies: Chosen = None,
+    *,
+    replications: int = 100,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: bool | None = None,
+) -> Study:
+    r"""Estimate each policy's expected RESC, with common random numbers.
+
+    Args:
+        problem: the model and the cost of its data.
+        truth: :math:`\theta^*`. None draws one from the prior for each replication.
+        policies: names, or `Policy` objects. The default is the standard ten, less those that the model
+            cannot support, which `Study.warnings` lists.
+        replications: the number of paths.
+        seed: fixes the paths, whatever the policies and the jobs.
+        jobs: worker processes; -1 uses every core, and None leaves it to ``joblib.parallel_config``.
+        progress: show a bar on standard error once a run proves long. None shows it on a terminal only.
+
+    >>> from stopping import Exponential, Problem
+    >>> study = simulate(Problem(Exponential()), 1 / 120, ["FB", "PM"])
+    >>> study.table["tau"].to_dict()
+    {'FB': 40.0, 'PM': 0.0}
+    """
+    world = World.checked(problem, truth)
+    return _study(world, policies, STANDARD, replications, seed, jobs, progress)
+
+
+def replay(
+    problem: Problem,
+    observations: Any,
+    policies: Chosen = None,
+    *,
+    replications: int = 100,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: bool | None = None,
+) -> Study:
+    """Follow the policies on demand resampled from a recorded series, which need not fit the model.
+
+    The model forms its beliefs and orders as usual. Regret is judged on the whole series, against the best
+    order for that series. The default policies are FB, PM, MM, HB and HBF; the rest is as in `simulate`.
+
+    >>> from stopping import Empirical, Problem
+    >>> print(replay(Problem(Empirical()), [7, 7, 7], "MM").table.loc["MM", "resc"])
+    0.0
+    """
+    from ..reading import as_demand
+
+    if not isinstance(problem.model, Newsvendor):
+        raise Unsupported("replay needs a demand model: Empirical, Exponential, Normal or Poisson")
+    demand = as_demand(observations)
+    if len(demand.values) < 2:
+        raise ValueError("replay needs a series of at least 2 observations")
+    problem.model.fit(demand.values)  # refuses values that the family cannot take
+    study = _study(Recorded(problem, demand.values), policies, REPLAYED, replications, seed, jobs, progress)
+    study.warnings.extend(demand.warnings)
+    return study
+
+
+def _study(
+    world: World, policies: Chosen, default: tuple, replications: int, seed: int, jobs: Any, progress: Any
+) -> Study:
+    replications, seed = checked("replications", replications), checked("seed", seed)
+    rows, covariance, warnings = performances(world, policies, default, replications, seed, jobs, progress)
+    return tabulate(world.problem, rows, covariance, warnings, replications=replications, seed=seed)
+
+
+def performances(
+    world: World, policies: Chosen, default: tuple, replications: int, seed: int, jobs: Any, progress: Any
+) -> tuple[dict[str, Performance], np.ndarray, list[str]]:
+    from joblib import Parallel, delayed
+    from tqdm import tqdm
+
+    jobs = checked("jobs", jobs)
+    lineup = line_up(world, policies, default)
+    if replications * lineup.steps > MAX_PATH_STEPS:
+        raise Unsupported(
+            f"{replications:,} replications of about {lineup.steps:,.0f} steps pass the limit of"
+            f" {MAX_PATH_STEPS:.0e} steps in all: ask for fewer replications, or for exact results"
+        )
+    # HBF keeps every path's regret at each step, so long paths come in smaller chunks.
+    most = int(np.clip(2**23 / (lineup.natural_steps + 1), 64, world.model.chunk))
+    chunks = -(-replications // most)
+    sizes = [(replications + at) // chunks for at in range(chunks)]
+
+    def run(fixed_steps: int) -> list[Tally]:
+        tasks = (
+            delayed(run_chunk)(world, lineup.rules, lineup.names, size, [at, 1, seed], fixed_steps)
+            for at, size in enumerate(sizes)
+        )
+        hidden = None if progress is None else not progress
+        tallies = []
+        with tqdm(total=replications, unit=" paths", unit_scale=True, delay=1, disable=hidden) as bar:
+            for tally in Parallel(n_jobs=jobs, return_as="generator")(tasks):
+                tallies.append(tally)
+                bar.update(tally.paths)
+        return tallies
+
+    tallies = run(0)
+    while "HBF" in lineup.names:  # rarely, one chunk gave up on fixed steps that the whole study still needs
+        resc, _, cost, tau = fixed_step_means(tallies).T
+        if cost[-1] >= resc.min() or tau[-1] == world.problem.last_step:
+            break
+        tallies = run(2 * len(tau))
+    return *pool(tallies, lineup.names), lineup.warnings

@@ -1,0 +1,80 @@
+"""One path, step by step."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Parameter, each
+from ..checks import MAX_STEPS, checked, number, optional
+from ..planning import line_up
+from ..policies import HINDSIGHT, Chosen, State, smooth
+from ..problem import Problem
+from ..worlds import World
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TRACED = ("FB", "PM", "PI", "MM", "MI", "Oracle")
+
+
+class Trace(NamedTuple):
+    """One path.
+
+    Attributes:
+        table: one row per step: ``observations``, ``belief``, ``decision``, ``regret``, ``cost`` so far,
+            ``resc``, the next ``step_cost``, and each policy's smoothed indicator under its name.
+        stops: the step at which each policy stopped, or None if the path ended first.
+    """
+
+    table: pd.DataFrame
+    stops: dict[str, int | None]
+
+
+def trace(
+    problem: Problem, truth: Parameter, policies: Chosen = None, *, seed: int = 0, steps: int | None = None
+) -> Trace:
+    """Follow one random path for `steps` steps, or until every policy has stopped.
+
+    >>> from stopping import Exponential, Problem
+    >>> trace(Problem(Exponential()), 1 / 120, ["FB", "PM"]).stops
+    {'FB': 40, 'PM': 0}
+    """
+    import pandas as pd
+
+    steps = optional(number(0, MAX_STEPS, whole=True))("steps", steps)
+    world, model, rng = (
+        World.checked(problem, truth),
+        problem.model,
+        np.random.default_rng(checked("seed", seed)),
+    )
+    lineup = line_up(world, policies, TRACED)
+    if set(HINDSIGHT) & set(lineup.names):
+        raise ValueError("a hindsight bound has no indicator to trace; read it off the resc column")
+    world = world.realise(rng, 1)
+    state = State(0, world.begin(rng, 1), truth=world.truth, rng=np.random.default_rng([seed, 1]))
+    plans = {name: rule.commit(problem, state.belief) for name, rule in lineup.rules.items()}
+    earlier: dict[str, tuple] = dict.fromkeys(lineup.rules, ())
+    stops: dict[str, int | None] = dict.fromkeys(lineup.rules)
+    rows, count = [], problem.initial
+    while True:
+        decision, cost = model.decide(state.belief), problem.step_cost(state.step, state.belief)
+        regret = world.regret(decision, slice(None))
+        row = {"observations": count, "belief": state.belief, "decision": decision, "regret": regret}
+        row |= {"cost": state.spent, "resc": regret + state.spent, "step_cost": cost}
+        for name, rule in lineup.rules.items():
+            indicator = rule.indicator(problem, state._replace(plan=plans[name]))
+            row[name], earlier[name] = smooth(rule, problem, earlier[name], indicator)
+            if stops[name] is None and (np.all(row[name] < cost) or state.step == problem.last_step):
+                stops[name] = state.step
+        rows.append({column: _plain(value) for column, value in row.items()})
+        if state.step in (steps, problem.last_step) or (steps is None and None not in stops.values()):
+            return Trace(pd.DataFrame(rows).rename_axis("step"), stops)
+        size = problem.step_size(state.step)
+        belief, count = world.learn(state.belief, size, rng, 1), count + size
+        state = state._replace(step=state.step + 1, belief=belief, spent=state.spent + cost)
+
+
+def _plain(tree: Any) -> Any:
+    return each(lambda leaf: np.asarray(leaf).item(), tree)

@@ -1,0 +1,66 @@
+"""The paper's study of the exponential newsvendor, in one call."""
+
+from typing import Any
+
+import numpy as np
+
+from .checks import checked
+from .exact import performances as exact_performances
+from .models import Exponential
+from .policies import STANDARD, Chosen, choose
+from .problem import Problem
+from .results import Performance, Study, tabulate
+from .simulation.runs import performances as simulated_performances
+from .worlds import World
+
+
+def compare(
+    *,
+    mean_demand: float = 120,
+    price: float = 10,
+    cost: float = 3,
+    initial: int = 20,
+    sample_cost: float = 0.5,
+    budget: float = 20,
+    batch: int = 1,
+    smoothing: int = 2,
+    horizon: int | None = None,
+    replications: int = 100,
+    seed: int = 0,
+    jobs: int | None = None,
+    exact: bool = False,
+    policies: Chosen = None,
+    progress: bool | None = None,
+) -> Study:
+    r"""Compare the policies on the exponential newsvendor. The defaults are the paper's baseline.
+
+    `mean_demand` is :math:`1/\lambda^*`. With `exact`, every policy but HB is computed by `evaluate`, and
+    the replications serve HB alone. The other arguments are those of `Exponential`, `Problem` and `simulate`.
+
+    >>> compare(exact=True, policies=["PM", "MM"]).table["resc"].round(3).to_dict()
+    {'PM': 12.766, 'MM': 13.004}
+    """
+    given: dict[str, Any] = dict(
+        mean_demand=mean_demand, price=price, cost=cost, initial=initial, sample_cost=sample_cost
+    )
+    given |= dict(budget=budget, batch=batch, smoothing=smoothing, horizon=horizon)
+    given |= dict(replications=replications, seed=seed, exact=exact)
+    p = {name: checked(name, value) for name, value in given.items()}
+    jobs = checked("jobs", jobs)
+    terms = {name: p[name] for name in ("initial", "sample_cost", "budget", "batch", "smoothing", "horizon")}
+    problem = Problem(Exponential(p["price"], p["cost"]), **terms)
+    world = World(problem, 1 / p["mean_demand"])
+
+    chosen = choose(policies)
+    computed = [rule or name for name, rule in chosen.items() if exact and name != "HB"]
+    simulated = [rule or name for name, rule in chosen.items() if not exact or name == "HB"]
+    rows: dict[str, Performance] = exact_performances(world, computed)[0] if computed else {}
+    covariance = np.zeros((len(chosen), len(chosen)))
+    if simulated:
+        more, among, _ = simulated_performances(
+            world, simulated, STANDARD, p["replications"], p["seed"], jobs, progress
+        )
+        rows |= more
+        places = [list(chosen).index(name) for name in more]
+        covariance[np.ix_(places, places)] = among
+    return tabulate(problem, {name: rows[name] for name in chosen}, covariance, [], **p)

@@ -1,0 +1,91 @@
+"""Where observations really come from, and so how regret is really judged."""
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Belief, Decision, Parameter, Values, each, flatten, shape_of, take
+from .models import Newsvendor
+from .problem import Problem
+
+
+class World:
+    """Data drawn from the model itself, at a true parameter, or at one from the prior if that is None."""
+
+    def __init__(self, problem: Problem, truth: Parameter) -> None:
+        self.problem, self.model, self.truth = problem, problem.model, truth
+
+    @classmethod
+    def checked(cls, problem: Problem, truth: Parameter) -> "World":
+        if truth is None:
+            try:
+                problem.model.check_initial(0)
+            except ValueError:
+                raise ValueError("give the truth: this model's prior is too vague to draw one from") from None
+            return cls(problem, None)
+        try:
+            numbers = np.asarray(truth, dtype=float)
+        except (TypeError, ValueError):
+            numbers = np.array(np.nan)
+        if numbers.ndim > 1 or not np.isfinite(numbers).all():
+            raise ValueError(f"truth must be a finite number or a tuple of them, not {truth!r}")
+        truth = each(float, numbers.tolist())
+        problem.model.check_parameter(truth)
+        return cls(problem, truth)
+
+    def realise(self, rng: Any, paths: int) -> "World":
+        """This world with a truth for every path."""
+        if self.truth is not None:
+            return self
+        return World(self.problem, self.model.sample_posterior(self.model.prior, rng, (paths,)))
+
+    def learn(self, belief: Belief, count: int, rng: Any, paths: int) -> Belief:
+        return self.model.learn(belief, self.truth, count, rng, paths)
+
+    def begin(self, rng: Any, paths: int) -> Belief:
+        """Each path's belief at step 0."""
+        return self.learn(self.model.prior, self.problem.initial, rng, paths)
+
+    def regret(self, decision: Decision, paths: Any) -> Values:
+        return self.model.regret(decision, take(self.truth, paths))
+
+    def futures(self, belief: Belief, count: int) -> tuple[Belief, Values]:
+        if self.truth is None:
+            return self.model.predict(belief, count)
+        return self.model.after(belief, self.truth, count)
+
+    def starts(self) -> Belief:
+        """The beliefs that step 0 can hold, short of the vanishingly rare."""
+        beliefs, weights = self.futures(self.model.prior, self.problem.initial)
+        return take(flatten(beliefs, shape_of((beliefs, weights))), np.flatnonzero(weights > 1e-10))
+
+
+class Recorded(World):
+    """Demand resampled from a recorded series, with regret judged on the whole series."""
+
+    model: Newsvendor
+
+    def __init__(self, problem: Problem, series: np.ndarray) -> None:
+        super().__init__(problem, None)
+        self.series = np.sort(series)
+        self.totals_from = np.r_[np.cumsum(self.series[::-1])[::-1], 0]
+        self.best_profit = self._profit(np.quantile(series, self.model.fractile, method="inverted_cdf"))
+
+    def realise(self, rng: Any, paths: int) -> World:
+        return self
+
+    def learn(self, belief: Belief, count: int, rng: Any, paths: int) -> Belief:
+        for _ in range(count):
+            belief = self.model.update(belief, rng.choice(self.series, paths))
+        return belief
+
+    def regret(self, decision: Decision, paths: Any) -> Values:
+        return np.maximum(self.best_profit - self._profit(decision), 0)
+
+    def starts(self) -> Belief:
+        return self.begin(np.random.default_rng(0), 4096)
+
+    def _profit(self, order: Values) -> Values:
+        size, covered = len(self.series), np.searchsorted(self.series, order)
+        shortage = (self.totals_from[covered] - order * (size - covered)) / size
+        return self.model.profit(order, self.totals_from[0] / size, shortage)
