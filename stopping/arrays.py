@@ -10,6 +10,8 @@ Belief = Any
 Parameter = Any
 Decision = Any
 
+ALL = slice(None)
+
 
 def each(function: Callable[[Any], Any], tree: Any) -> Any:
     """Apply `function` to every array inside `tree`, keeping the tuples around them."""
@@ -27,6 +29,8 @@ def leaves(tree: Any) -> list[Any]:
 
 def take(tree: Any, index: Any) -> Any:
     """The chosen paths. A plain number is common to all paths and stays as it is."""
+    if index is ALL:
+        return tree
     return each(lambda leaf: leaf[index] if getattr(leaf, "ndim", 0) else leaf, tree)
 
 

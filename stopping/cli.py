@@ -25,7 +25,7 @@ HELP = {
     "horizon": "the step at which every policy must stop",
     "replications": "simulated paths",
     "seed": "fixes the paths",
-    "jobs": "worker processes; -1 uses every core",
+    "jobs": "worker processes; -1 uses every core (default: up to 4 threads)",
     "salvage": "recovered per unit left over",
     "penalty": "paid per unit of demand not met",
     "periods": "how many times the order will be used",
@@ -131,7 +131,12 @@ def _report(result: Study | Advice, text: str, as_json: bool) -> None:
 
 
 def _compare(as_json: bool, **options: Any) -> None:
-    study = compare(**options, progress=True)
+    from joblib import cpu_count, parallel_config
+
+    # NumPy releases the interpreter for most of this model's work, and threads cost nothing to start.
+    threads = {"backend": "threading", "n_jobs": min(cpu_count(), 4)} if options["jobs"] is None else {}
+    with parallel_config(**threads):
+        study = compare(**options, progress=True)
     table = study.table[["resc", "resc_se", "regret", "cost", "tau", "tau_se"]].rename_axis(None)
     headings = ["RESC", "s.e.", "regret", "cost", "steps", "s.e."]
     digits = "{:.4f}" if table["resc"].min() >= 0.1 else "{:.4g}"

@@ -47,8 +47,15 @@ def weighted_quantile(values: np.ndarray, weights: np.ndarray, level: float) -> 
 
 def exp_gap(x: Values) -> Values:
     """exp(x) - 1 - x, with full relative accuracy near zero."""
-    series = x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720))))
-    return np.where(np.abs(x) < 0.01, series, np.expm1(x) - x)[()]
+    if not getattr(x, "ndim", 0):
+        return _exp_series(x) if abs(x) < 0.01 else np.expm1(x) - x
+    gap, small = np.expm1(x) - x, np.nonzero(np.abs(x) < 0.01)
+    gap[small] = _exp_series(x[small])
+    return gap
+
+
+def _exp_series(x: Values) -> Values:
+    return x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720))))
 
 
 def log_gap(x: Values) -> Values:

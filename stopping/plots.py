@@ -91,15 +91,24 @@ def comparison(study: Study, measure: str = "resc", ax: Axes | None = None) -> A
     return ax
 
 
-def curves(table: pd.DataFrame, x: str, measure: str = "resc", ax: Axes | None = None) -> Axes:
-    """A measure against the column `x`, a line per ``policy``, in a band of one standard error.
+def curves(
+    table: pd.DataFrame,
+    x: str,
+    measure: str = "resc",
+    ax: Axes | None = None,
+    exact: pd.DataFrame | None = None,
+) -> Axes:
+    """A measure against the column `x`, for each ``policy``, in a band of one standard error.
 
-    The axis of a cost is logarithmic.
+    The lines join the markers, or follow the `exact` table if there is one. A cost gets a log axis.
     """
     ax = _axes(ax)
-    for policy, rows in table.reset_index().sort_values(x, kind="stable").groupby("policy", sort=False):
-        look, mean, error = style(str(policy)), rows[measure], rows[f"{measure}_se"]
-        ax.plot(rows[x], mean, **look)
+    points, lines = (one.reset_index().sort_values(x) for one in (table, table if exact is None else exact))
+    for policy in table.reset_index()["policy"].unique():
+        rows, line = points[points["policy"] == policy], lines[lines["policy"] == policy]
+        look, mean, error = style(policy), rows[measure], rows[f"{measure}_se"]
+        ax.plot(line[x], line[measure], markevery=[], **look)
+        ax.plot(rows[x], mean, **look | {"linestyle": "none", "label": None})
         ax.fill_between(rows[x], mean - error, mean + error, color=look["color"], alpha=0.18, linewidth=0)
     ax.set(xlabel=x.replace("_", " "), ylabel=_LABELS[measure])
     if x.endswith("_cost"):

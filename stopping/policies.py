@@ -109,9 +109,12 @@ class MeasureInterval(Policy):
 
 @dataclass
 class SampledInterval(Policy):
-    """MI as the paper prints it: the quantile of RB over `draws` fresh posterior draws (:math:`M`)."""
+    """MI as the paper prints it: the quantile of RB over `draws` fresh posterior draws (:math:`M`).
 
-    draws: int = 1000
+    Noise in that quantile ends paths a little early, the more so the fewer the draws.
+    """
+
+    draws: int = 10_000
     name, smoothed, memoryless, random = "MI-sampled", True, False, True
 
     def __post_init__(self) -> None:

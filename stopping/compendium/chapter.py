@@ -43,6 +43,16 @@ class Chapter:
         """Keep numbers for the report."""
         self._facts |= facts
 
+    def verdict(self, item: str, verdict: str, evidence: str) -> None:
+        """Keep, for the report, what this chapter found about an item of the paper."""
+        self._facts.setdefault("verdicts", []).append(
+            {"item": item, "verdict": verdict, "evidence": evidence}
+        )
+
+    def claim(self, item: str, holds: bool, evidence: str) -> None:
+        """A verdict that the chapter's own numbers decide."""
+        self.verdict(item, "confirmed" if holds else "differs", evidence)
+
     def finish(self) -> None:
         if self._folder is None:
             return

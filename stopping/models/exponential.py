@@ -1,7 +1,7 @@
 """The paper's model, in closed form. Chapters 2 to 4 and 9 derive each formula."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ class Exponential(Newsvendor):
     prior_shape: float = 0
     prior_rate: float = 0
     order: str = "plug-in"
-    chunk = 16_384
+    chunk = 65_536
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -53,7 +53,7 @@ class Exponential(Newsvendor):
             raise ValueError(f"order must be 'plug-in' or 'predictive', not {self.order!r}")
         object.__setattr__(self, "prior", Gamma(self.prior_shape, self.prior_rate))
 
-    @property
+    @cached_property
     def log_ratio(self) -> float:
         """:math:`L`."""
         return float(np.log1p(self.underage / self.overage))
@@ -77,7 +77,9 @@ class Exponential(Newsvendor):
 
     def learn(self, belief: Gamma, rate: Values, count: int, rng: Any, paths: int) -> Gamma:
         total = rng.standard_exponential(paths) if count == 1 else rng.standard_gamma(count, paths)
-        return Gamma(belief.shape + count, belief.rate + total * (1 / rate))
+        total *= 1 / rate
+        total += belief.rate
+        return Gamma(belief.shape + count, total)
 
     def estimate(self, belief: Gamma) -> Values:
         return belief.shape / np.maximum(belief.rate, 1e-100)  # recorded demand can be all zeros

@@ -122,7 +122,10 @@ class GammaGrid:
 
     def look_up(self, step: int, values: np.ndarray, belief: Belief) -> Values:
         mean = belief.rate / belief.shape
-        return np.interp(mean, self.means, values) * mean / np.clip(mean, self.means[0], self.means[-1])
+        inside = np.clip(mean, self.means[0], self.means[-1])
+        left = np.minimum(np.log(inside / self.means[0]) / self.spacing, len(values) - 2).astype(np.intp)
+        slopes = np.diff(values) / np.diff(self.means)
+        return (values[left] + slopes[left] * (inside - self.means[left])) * (mean / inside)
 
     def _kernel(self, shape: float, later: float) -> tuple[int, np.ndarray]:
         """Weights for value per unit of mean, which tilts the Beta's first shape down by one."""

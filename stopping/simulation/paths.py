@@ -4,12 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Values, take
+from ..arrays import ALL, Values, take
 from ..policies import Policy, State, smooth
 from ..problem import Problem
 from ..worlds import World
 
-ALL = slice(None)
 GROUPS = 32  # of paths, resampled to judge how sure the best fixed step is
 
 
@@ -92,7 +91,7 @@ def run_chunk(
 
     Data is drawn for closed paths too, so that a path never depends on which policies are compared.
     """
-    problem, model, rng = world.problem, world.model, np.random.default_rng(seed)
+    problem, model, rng = world.problem, world.model, np.random.Generator(np.random.SFC64(seed))
     world = world.realise(rng, paths)
     state = State(0, world.begin(rng, paths), truth=world.truth)
     runs: list[Follower | HindsightBest] = [
@@ -128,24 +127,26 @@ def run_chunk(
         state = state._replace(step=state.step + 1, belief=belief, spent=state.spent + cost)
 
 
-def _moments(regret: np.ndarray, cost: Values, tau: Values) -> tuple[list, list, np.ndarray]:
-    measures = (regret + cost, regret, cost, tau)
-    means = [np.mean(measure) for measure in measures]
-    centred = [np.atleast_1d(measure - mean) for measure, mean in zip(measures, means, strict=True)]
-    return means, [np.einsum("i,i", gap, gap) for gap in centred], centred[0]
+def _moments(outcomes: list[tuple], paths: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each (regret, cost, tau): the four means, the four sums of squares, and RESC less its mean."""
+    means, squares = np.zeros((2, len(outcomes), 4))
+    centred = np.empty((len(outcomes), paths))
+    for row, parts in enumerate(outcomes):
+        means[row, 1:] = [np.mean(part) for part in parts]
+        regret, cost, tau = (
+            np.atleast_1d(part - mean) for part, mean in zip(parts, means[row, 1:], strict=True)
+        )
+        np.add(regret, cost, out=centred[row])
+        squares[row] = [np.einsum("i,i", gap, gap) for gap in (centred[row], regret, cost, tau)]
+    means[:, 0] = means[:, 1] + means[:, 2]
+    return means, squares, centred
 
 
 def _tally(paths: int, runs: list, fixed: list) -> Tally:
     # einsum, unlike BLAS, adds in the same order whatever the number of threads.
-    def stack(rows: list) -> tuple[np.ndarray, ...]:
-        widths = (4, 4, paths)
-        return tuple(
-            np.reshape([row[at] for row in rows], (len(rows), width)) for at, width in enumerate(widths)
-        )
-
-    means, squares, centred = stack([_moments(run.regret, run.cost, run.tau) for run in runs])
-    fixed_means, fixed_squares, fixed_centred = stack(
-        [_moments(regret, cost, tau) for tau, (regret, cost) in enumerate(fixed)]
+    means, squares, centred = _moments([(run.regret, run.cost, run.tau) for run in runs], paths)
+    fixed_means, fixed_squares, fixed_centred = _moments(
+        [(*step, tau) for tau, step in enumerate(fixed)], paths
     )
     edges = np.linspace(0, paths, min(GROUPS, paths) + 1).astype(int)
     return Tally(
