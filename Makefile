@@ -34,7 +34,8 @@ notebooks: $(READY)
 	$(BIN)/jupytext --sync $(NOTEBOOKS:.ipynb=.py)
 	$(BIN)/jupyter nbconvert --inplace --execute --coalesce-streams $(NOTEBOOKS) \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False
-	$(BIN)/jupyter nbconvert --inplace --TagRemovePreprocessor.remove_all_outputs_tags=remove-output $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --inplace $(NOTEBOOKS) \
+		--TagRemovePreprocessor.enabled=True --TagRemovePreprocessor.remove_all_outputs_tags=remove-output
 	$(BIN)/jupytext --quiet --sync $(NOTEBOOKS)
 
 benchmark: $(READY)

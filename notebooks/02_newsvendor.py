@@ -64,7 +64,7 @@ sales = sp.simplify(sp.integrate(sp.Min(x, xi) * density, (xi, 0, sp.oo)))
 sales
 
 # %% [markdown]
-# **Lemma 1** states this as follows.
+# **Lemma 1** states that $E[\min(x, \xi)] = (1 - e^{-\lambda x})/\lambda$.
 
 # %%
 lemma_1 = (1 - sp.exp(-lam * x)) / lam
@@ -97,7 +97,7 @@ assert sp.diff(slope, x).is_negative
 best
 
 # %% [markdown]
-# **Lemma 2** gives this order, which is positive because $r > c$.
+# **Lemma 2** gives this order as $x^* = \ln(r/c)/\lambda$, which is positive because $r > c$.
 
 # %%
 lemma_2 = sp.log(r / c) / lam

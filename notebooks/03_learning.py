@@ -91,7 +91,9 @@ lam_k = sp.Symbol("lambda_k", positive=True)
 later = estimate(N + 1, s + d).subs(s, sum_so_far)
 
 # %% [markdown]
-# **Lemma 3** states the result.
+# **Lemma 3** states that
+#
+# $$\lambda_{k+1} = \lambda_k\, \frac{\alpha_0 + N + 1}{\alpha_0 + N + \lambda_k d}.$$
 
 # %%
 lemma_3 = lam_k * (alpha_0 + N + 1) / (alpha_0 + N + lam_k * d)
@@ -134,7 +136,7 @@ say(f"""After {initial} observations with mean {1 / model.estimate(belief):.1f},
     {1 / high:.1f} and {1 / low:.1f} with probability {credibility:g}. The truth is {mean_demand:g}.""")
 
 # %%
-rates = np.linspace(0.01, 2.5, 400) / mean_demand
+rates = np.linspace(0.2, 1.8, 400) / mean_demand
 figure, ax = plt.subplots()
 for count, line in [(initial, ":"), (4 * initial, "--"), (16 * initial, "-")]:
     shape, rate = model.fit(data[:count])

@@ -66,7 +66,9 @@ def profit_believing(estimate):
 regret = profit_believing(lam) - profit_believing(lam_k)
 
 # %% [markdown]
-# **Proposition 1** gives it in closed form.
+# **Proposition 1** gives it in closed form. (SymPy will echo each statement with $c\,e^L$ for $r$.)
+#
+# $$\mathrm{RE} = \frac{r}{\lambda} \Bigl(\frac{c}{r}\Bigr)^{\lambda/\lambda_k} - \frac{c}{\lambda} + c\, \frac{\lambda - \lambda_k}{\lambda_k \lambda} \ln\frac{r}{c}$$
 
 # %%
 proposition_1 = r / lam * (c / r) ** (lam / lam_k) - c / lam + c * (lam - lam_k) / (lam_k * lam) * sp.log(r / c)
@@ -99,7 +101,9 @@ gain = profit_believing(1 / next_mean) - profit_believing(lam_k)
 real_benefit = integrate_terms(gain * density, d)
 
 # %% [markdown]
-# **Proposition 2** states it.
+# **Proposition 2** states that
+#
+# $$\mathrm{RB} = \frac{r}{\lambda} \left[ \Bigl(\frac{c}{r}\Bigr)^{\frac{\lambda}{\lambda_k}} - \Bigl(\frac{c}{r}\Bigr)^{\frac{\lambda N}{\lambda_k (N+1)}} \frac{N+1}{N+1 - \ln\frac{c}{r}} \right] + c\, \frac{\lambda - \lambda_k}{\lambda \lambda_k (N+1)} \ln\frac{r}{c}.$$
 
 # %%
 kept = (c / r) ** (lam * N / (lam_k * (N + 1))) * (N + 1) / (N + 1 - sp.log(c / r))
@@ -137,7 +141,9 @@ posterior = beta**alpha * lam ** (alpha - 1) * sp.exp(-beta * lam) / sp.gamma(al
 mean_benefit = integrate_terms(real_benefit * posterior, lam)
 
 # %% [markdown]
-# **Proposition 3** states it with three abbreviations.
+# **Proposition 3** states that, with $A$, $B$ and $C$ as in the next cell,
+#
+# $$\mathrm{MRB} = \frac{r \beta}{\alpha - 1} \left[ \Bigl(\frac{\beta}{\beta - A}\Bigr)^{\alpha - 1} - C \Bigl(\frac{\beta}{\beta - B}\Bigr)^{\alpha - 1} \right] + \frac{c \ln\frac{r}{c}}{\lambda_k (N+1)} \Bigl(1 - \frac{\lambda_k \beta}{\alpha - 1}\Bigr).$$
 
 # %%
 A = sp.log(c / r) / lam_k
@@ -166,7 +172,7 @@ def correct_digits(value, count):
     return int(np.clip(-np.log10(abs(float(value / exact) - 1) + 1e-16), 0, 12))
 
 # %%
-counts = [10**2, 10**4, 10**6, 10**8]
+counts = [10**4, 10**6, 10**8]
 printed = [correct_digits(as_printed(float(n), cost, point[L]), n) for n in counts]
 library = [correct_digits(model.mean_benefit(Gamma(n, n)), n) for n in counts]
 pd.DataFrame({"as printed": printed, "library": library}, index=pd.Index(counts, name="N")).T
@@ -226,7 +232,7 @@ say(f"""Set it equal to $c_s$: stop near $N = L \\sqrt{{c m / 2 c_s}}$, which is
 # Save the results, if there is an output_dir.
 chapter.verdict("Proposition 1: regret", "confirmed", "Derived from the profit; proved equal.")
 chapter.verdict("Proposition 2: RB", "confirmed", "Derived by integrating over the next observation; proved equal.")
-digits = f"In floating point the printed form keeps {printed[1]} digits at N = 10,000 and {printed[2]} at a million."
+digits = f"In floating point the printed form keeps {printed[0]} digits at N = 10,000 and {printed[1]} at a million."
 chapter.verdict("Proposition 3: MRB", "confirmed", f"Derived over the posterior; proved equal. {digits}")
 chapter.verdict("Bellman equation", "differs", "It averages under the true parameter. To be followed, it needs the posterior.")
 chapter.verdict("One-step rule", "confirmed", "Proved to reduce to benefit against cost.")

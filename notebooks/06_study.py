@@ -106,17 +106,20 @@ chapter.table("published_tau", tau, 2)
 # `NaN` marks what the paper does not give, and HB's exact value, which we cannot compute. The paper's Figure 1 shows the same numbers. Here is our version of it, with the published values in it.
 
 # %%
-figure, axes = plt.subplots(1, 2, figsize=(7.5, 3.8), sharey=True)
-places = np.arange(len(published))
-for ax, table, label in zip(axes, [resc, tau], ["RESC", r"stopping step $\tau$"], strict=True):
+def panel(ax, table, label):
+    places = np.arange(len(table))
     for place, (name, row) in zip(places, table.iterrows(), strict=True):
         look = plots.style(name) | {"linestyle": "none", "label": None, "capsize": 2}
         ax.errorbar(row["published"], place - 0.2, xerr=row["s.e. (published)"], markerfacecolor="white", **look)
         ax.errorbar(row["ours, 100"], place + 0.2, xerr=row["s.e. (ours, 100)"], **look)
     ax.vlines(table["ours, many"], places - 0.4, places + 0.4, color="black", label=f"ours, {replications:,} replications")
-    ax.set(xlabel=f"mean {label}, with one standard error", yticks=places, yticklabels=published.index)
+    ax.set(xlabel=f"mean {label}, with one standard error", yticks=places, yticklabels=table.index)
+
 
 # %%
+figure, axes = plt.subplots(1, 2, figsize=(7.5, 3.8), sharey=True)
+panel(axes[0], resc, "RESC")
+panel(axes[1], tau, r"stopping step $\tau$")
 axes[0].invert_yaxis()
 axes[0].plot([], [], "o", color="grey", markerfacecolor="white", label="published, 100 (upper)")
 axes[0].plot([], [], "o", color="grey", label="ours, 100 (lower)")
@@ -179,29 +182,33 @@ chapter.table("mm_readings", mm_readings.assign(distance=(published.tau["MM"] - 
 # The paper ranks MM first, clearly ahead of PM. Let us repeat its study many times, and see how that gap is spread.
 
 # %%
-def gap(study_seed):
+def repeat(study_seed):
     table = stopping.compare(policies=["PM", "MM"], replications=100, seed=study_seed).table
-    return table.resc["PM"] - table.resc["MM"]
+    return table.resc["PM"] - table.resc["MM"], table.resc_se["PM"]
 
 
-gaps = np.array([gap(seed + repeat) for repeat in range(400)])
+gaps, pm_errors = np.transpose([repeat(seed + number) for number in range(2000)])
 published_gap, exact_gap = (table.resc["PM"] - table.resc["MM"] for table in (published, expected))
 
 # %%
-figure, ax = plt.subplots(figsize=(7, 3))
-ax.hist(gaps, bins=30, color="#BBBBBB")
-ax.axvline(exact_gap, color="black", label="exact expectation")
-ax.axvline(published_gap, color="black", linestyle="--", label="published")
-ax.set(xlabel="PM's mean RESC less MM's, in a study of 100 replications", ylabel="studies")
-ax.legend()
+figure, ax = plt.subplots(figsize=(7, 3.4))
+ax.plot(pm_errors, gaps, ".", color="#999999", markersize=3, label="one of our studies")
+ax.axhline(exact_gap, color="black", label="exact expectation")
+ax.plot(published.resc_se["PM"], published_gap, "X", color="#0072B2", markersize=10, label="the published study")
+ax.set(xlabel="standard error of PM's RESC, in a study of 100 replications", ylabel="PM's mean RESC less MM's")
+ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 chapter.figure("gap_noise", figure)
 
 # %%
+as_noisy = gaps[pm_errors >= published.resc_se["PM"]]
 say(f"""In expectation PM has {expected.resc["PM"]:.2f} and MM has {expected.resc["MM"]:.2f}
     ({unsmoothed.resc["MM"]:.2f} unsmoothed), so at the baseline PM is slightly ahead. Yet MM comes first in
-    {np.mean(gaps > 0):.0%} of our {len(gaps)} studies, and by the published margin of {published_gap:.2f} or more in
-    {np.mean(gaps >= published_gap):.1%}. The published gap is a rare draw, of a kind that 100 replications can give.
-    [Chapter 7](07_sensitivity.ipynb) shows that MM does come first at most other settings.""")
+    {np.mean(gaps > 0):.0%} of our {len(gaps):,} studies. The published margin of {published_gap:.2f} is rare: only
+    {np.mean(gaps >= published_gap):.1%} of them reach it. But the published standard error for PM is unusually large too.
+    Among our {len(as_noisy)} studies with one as large, the margin is {as_noisy.mean():.1f}, with a standard deviation of {as_noisy.std():.1f}.""")
+
+# %% [markdown]
+# So the published gap is consistent with a draw in which a few paths began with very misleading data. PM is stuck with that data, and MM can buy its way out. [Chapter 7](07_sensitivity.ipynb) shows that MM does come first at most other settings.
 
 # %% [markdown]
 # ### Two slips between the text and the table
@@ -238,7 +245,7 @@ for item, values, reason in [
 ]:
     chapter.verdict(f"Table 2, Figure 1: {item}", "differs" if values.abs().max() > 3 else "confirmed within noise", reason)
 ranked = expected.resc[["FB", "PM", "PI", "MM", "MI"]].sort_values()
-chapter.claim("MM is best at the baseline", ranked.index[0] == "MM", f"Exactly, PM has {ranked['PM']:.2f} and MM {ranked['MM']:.2f}. The published gap is consistent with noise.")
+chapter.claim("MM is best at the baseline", ranked.index[0] == "MM", f"Exactly, PM has {ranked['PM']:.2f} and MM {ranked['MM']:.2f}. {np.mean(gaps >= published_gap):.1%} of 100-path studies give the published gap.")
 chapter.claim("MI is worst at the baseline", ranked.index[-1] == "MI", f"Its exact RESC is {ranked['MI']:.2f}.")
 chapter.claim("MM nearly matches HBF", ranked["MM"] < 1.05 * expected.resc["HBF"], f"It is {ranked['MM'] / expected.resc['HBF'] - 1:.1%} above it.")
 chapter.verdict("Text against Table 2", "differs", "The text has 20.69 for PI's 20.95, and HB's stopping step for its RESC.")

@@ -31,7 +31,7 @@ initial = 20  # N_0, observations that come free
 budget = 20  # B, what the policy FB spends
 batch = 1  # n, observations bought in a step
 smoothing = 2  # steps over which an indicator is averaged; 1 turns it off
-replications = 2000  # simulated paths
+replications = 5000  # simulated paths
 seed = 0  # fixes the random data
 jobs = None  # worker processes; -1 uses every core
 output_dir = None  # a folder for tables and figures; None writes nothing
@@ -49,7 +49,7 @@ chapter = Chapter("07_sensitivity", globals())
 held = {name: value for name, value in chapter.parameters.items() if not name.endswith(("demands", "costs"))}
 
 # %% [markdown]
-# We run the paper's five policies and its three benchmarks at each setting, twice: by simulation, and exactly ([chapter 8](08_exact.ipynb), which leaves HB simulated). Exact results need a smoothing window of 1 or 2.
+# We run the paper's five policies and its three benchmarks at each setting, twice: by simulation, and exactly ([chapter 8](08_exact.ipynb), which leaves HB simulated, on ten times the paths). Exact results need a smoothing window of 1 or 2.
 
 # %%
 rules, benchmarks = ["FB", "PM", "PI", "MM", "MI"], ["Oracle", "HB", "HBF"]
@@ -57,16 +57,17 @@ rules, benchmarks = ["FB", "PM", "PI", "MM", "MI"], ["Oracle", "HB", "HBF"]
 
 def vary(name, values, exact):
     def run(value):
-        return stopping.compare(**held | {name: value}, policies=rules + benchmarks, exact=exact, progress=False).table
+        more = {"replications": 10 * replications} if exact else {}  # for HB alone
+        return stopping.compare(**held | {name: value} | more, policies=rules + benchmarks, exact=exact, progress=False).table
 
     return pd.concat({value: run(value) for value in values}, names=[name]).reset_index()
 
 # %% [markdown]
-# In each figure the markers and bands are the simulation, with one standard error each way. The lines are exact.
+# In each figure the markers and bands are the simulation, with one standard error each way. The lines are exact. All settings share their paths, so the markers tend to err to the same side.
 
 # %%
 def draw(simulated, exact, x, measure, xlabel):
-    ax = plots.curves(simulated, x, measure, plt.subplots(figsize=(7, 4))[1], exact=exact)
+    ax = plots.curves(simulated, x, measure, plt.subplots(figsize=(5.6, 3.6))[1], exact=exact)
     ax.set(xlabel=xlabel)
     return ax
 
@@ -91,7 +92,7 @@ chapter.figure("tau_by_rate", ax)
 
 # %%
 resc_by_demand = exact_by_demand.pivot(index="mean_demand", columns="policy", values="resc")[rules + benchmarks]
-chapter.table("resc_by_demand", resc_by_demand)
+chapter.table("resc_by_demand", resc_by_demand.drop(columns="HB"))
 
 # %%
 def winners(resc):
@@ -118,7 +119,7 @@ chapter.figure("tau_by_cost", ax)
 
 # %%
 resc_by_cost = exact_by_cost.pivot(index="sample_cost", columns="policy", values="resc")[rules + benchmarks]
-chapter.table("resc_by_cost", resc_by_cost)
+chapter.table("resc_by_cost", resc_by_cost.drop(columns="HB"))
 
 # %%
 say(f"The best of the five rules, by sample cost: {winners(resc_by_cost)}.")

@@ -143,8 +143,8 @@ savings = np.array([[saving(ratio, count) for ratio in ratios] for count in coun
 # %%
 figure, ax = plt.subplots(figsize=(7, 3.8))
 colours = plt.matplotlib.colors.SymLogNorm(1, vmin=-60, vmax=60)
-cells = ax.pcolormesh(ratios, counts, savings, cmap="RdBu", norm=colours, shading="nearest")
-ax.plot(mean_demand / sample_cost, initial, "o", color="black", markerfacecolor="white", label="this chapter's parameters")
+cells = ax.pcolormesh(ratios, counts, savings, cmap="RdBu", norm=colours, shading="nearest", rasterized=True)
+ax.plot(mean_demand / sample_cost, initial, "o", color="black", markerfacecolor="white", label=f"{mean_demand:g} / {sample_cost:g}, {initial} observations")
 ax.set(xscale="log", xlabel="mean demand / sample cost", ylabel="initial observations $N_0$")
 ax.legend(loc="upper left")
 figure.colorbar(cells, label="MM's saving against PM, %", ticks=[-30, -10, -3, -1, 0, 1, 3, 10, 30], format="{x:g}")

@@ -48,7 +48,7 @@ plain = Problem(model, initial=initial, sample_cost=sample_cost, smoothing=1)
 # %% [markdown]
 # A step costs `setup_cost` plus `sample_cost` times `batch`. Each of the three may be a list, with one entry per step and the last entry repeating. The two costs may also be functions of the step and the belief. Every policy asks the problem what the next step costs, so none of them has to change.
 #
-# All results in this chapter are exact, at the true rate, and unsmoothed.
+# All results in this chapter are exact and unsmoothed, and but for one are at the true rate. At a single rate, looking further ahead is not *always* better ([chapter 9](09_optimal.ipynb)).
 
 # %%
 def results(problem, policies=("PM", "MM", "Optimal")):
@@ -99,10 +99,10 @@ chapter.figure("dear_first_sample", ax)
 # %% [markdown]
 # ## A set-up cost for every batch
 #
-# If each visit costs $F$, small batches waste it and large ones overshoot.
+# If each visit costs $F$, small batches waste it and large ones overshoot. At either extreme MM buys nothing, and so equals PM.
 
 # %%
-sizes = [1, 2, 5, 10, 15, 20, 30, 45, 70, 100]
+sizes = [1, 3, 5, 7, 10, 15, 20, 25, 30, 37, 45, 55, 70, 85, 100, 130]
 tables = {size: stopping.evaluate(plain.replace(setup_cost=setup_cost, batch=size), true_rate, ["PM", "MM"]).table for size in sizes}
 by_batch = pd.concat(tables, names=["batch"])
 chapter.table("batch_sizes", by_batch)
@@ -127,14 +127,16 @@ results(plain.replace(batch=[2, 4, 8, 16])).round(3)
 #
 # Say that data costs six times as much on two days in every seven. A one-step rule quits at the first weekend that does not pay for itself. A rule that looks ahead can see Monday.
 #
-# A function could turn cheap at any time, so we give a horizon, and backward induction covers all of it.
+# A function could turn cheap at any time, so we give a horizon, and backward induction covers all of it. The gain is small here, so we measure it where it is certain: on average over the posterior, for initial data whose mean is `mean_demand`.
 
 # %%
 def weekly(step, belief):
     return sample_cost * (6 if step % 7 >= 5 else 1)
 
 
-results(plain.replace(sample_cost=weekly, horizon=150), ["PM", "MM", LookAhead(3), LookAhead(7), "Optimal"]).round(3)
+informed = Exponential(price, cost, prior_shape=initial, prior_rate=initial * mean_demand)
+weekends = Problem(informed, initial=0, sample_cost=weekly, smoothing=1, horizon=150)
+stopping.evaluate(weekends, None, ["PM", "MM", LookAhead(3), "Optimal"]).table[["resc", "regret", "cost", "tau"]].round(3)
 
 # %% [markdown]
 # ## A cost that depends on the state

@@ -164,13 +164,13 @@ chapter.table("normal", normal_study.table[["resc", "resc_se", "tau"]])
 # %% [markdown]
 # ### Whole-number orders
 #
-# Poisson orders are whole numbers, so a small change of belief often changes nothing. The benefit of one observation then swings with the distance to the next jump in the order, and the more so the smaller the demand.
+# Poisson orders are whole numbers, so a small change of belief often changes nothing. The benefit of one observation then swings with the distance to the next jump in the order.
 
 # %%
 figure, ax = plt.subplots(figsize=(7, 3.2))
-means = np.arange(20, 161) / 20
+totals = np.arange(20, 161)  # both models remember only the total
 for model, name, line in [(poisson, "Poisson", "-"), (Exponential(price, cost, salvage, penalty), "exponential", "--")]:
-    ax.plot(means, [model.mean_benefit(model.fit([20 * mean // 1] + [0] * 19)) for mean in means], line, color="black", label=name)
+    ax.plot(totals / 20, [model.mean_benefit(model.fit([total] + [0] * 19)) for total in totals], line, color="black", label=name)
 ax.set(xlabel="mean of 20 observations", ylabel="MRB of one more", ylim=(0, None))
 ax.legend()
 chapter.figure("poisson_benefit", figure)
@@ -215,15 +215,15 @@ class Filling(Model):
         return -self.giveaway * (extra + offset) - self.scrap * ndtr(-(extra + offset) / self.noise)
 
 # %% [markdown]
-# That is all. The comparison table and the plots come with it.
+# That is all. The comparison table and the plots come with it. With no `truth`, each path draws its own offset from the prior.
 
 # %%
 filling = Problem(Filling(), initial=2, sample_cost=1, budget=20)
-filling_study = stopping.simulate(filling, truth=1.5, **runs)
+filling_study = stopping.simulate(filling, truth=None, **runs)
 chapter.table("filling", filling_study.table[["resc", "resc_se", "regret", "cost", "tau"]], 2)
 
 # %%
-figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4))
+figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4), width_ratios=[2, 3])
 plots.comparison(filling_study, ax=left)
 plots.net_benefit(stopping.value_of_information(filling, Filling().fit([1.0, 2.5]), range(25)), right)
 chapter.figure("filling", figure)

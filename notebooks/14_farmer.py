@@ -100,11 +100,11 @@ regions[possible] = which
 # %%
 figure, ax = plt.subplots(figsize=(6, 4.6))
 ax.pcolormesh(poor, good, regions, cmap="cividis", alpha=0.55, rasterized=True)
-for number in np.flatnonzero(sizes > 200):
-    ax.text(poor[regions == number].mean(), good[regions == number].mean(), "{:.0f}\n{:.0f}\n{:.0f}".format(*plans[number]), ha="center", va="center", size=8)
+for number in np.flatnonzero(sizes > 2000):
+    ax.text(poor[regions == number].mean(), good[regions == number].mean(), "{:.0f}\n{:.0f}\n{:.0f}".format(*plans[number]), ha="center", va="center", size=9)
 ax.plot(*np.take(model.estimate(model.prior), [0, 2]), "o", color="black", label="prior mean")
 ax.set(xlabel="probability of a poor harvest", ylabel="probability of a good harvest")
-ax.legend(title="acres of wheat, corn and beets")
+ax.legend(title="labels: acres of wheat, corn, beets")
 ax.grid(False)
 chapter.figure("farmer_plans", figure)
 

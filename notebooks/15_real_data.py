@@ -125,7 +125,7 @@ say(f"""On 60 days from Chicago, brute force puts the expected regret at {np.mea
     and the library at {model.expected_regret(belief):.1f}.""")
 
 # %% [markdown]
-# The library's figure tends to be slightly lower, by design. It ignores any gap that has less than a 2% chance of lying between the order and the quantile, so that one wild value cannot decide the advice. Its order is the posterior *mean* of the quantile, which moves more smoothly than the sample quantile. If the data comes in whole units or packs, so does the order.
+# The two need not agree exactly. The library allows for one unseen value beyond each end of the data. And it ignores any gap that has less than a 2% chance of lying between the order and the quantile, so that one wild value cannot decide the advice. Its order is the posterior *mean* of the quantile, which moves more smoothly than the sample quantile. If the data comes in whole units or packs, so does the order.
 #
 # ### A benefit that does not jump
 #
@@ -183,7 +183,7 @@ class Shortcut(Empirical):
 def replayed(values, model):
     scale = 120 / values.mean()
     problem = Problem(model, initial=initial, sample_cost=sample_cost / scale, budget=40 * sample_cost / scale, smoothing=1)
-    table = stopping.replay(problem, values, ["FB", "PM", "MM", "BestFixed"], replications=replications, seed=seed, progress=False).table
+    table = stopping.replay(problem, values, ["FB", "PM", "MM"], replications=replications, seed=seed, progress=False).table
     return table[["resc", "resc_se", "regret"]].mul(scale).join(table.tau)
 
 
@@ -195,12 +195,12 @@ under_mm = results.xs("MM", level="policy")
 chapter.table("replay_mm", under_mm, 2)
 
 # %%
-figure, axes = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True, sharex=True)
+figure, axes = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
 for ax, name in zip(axes, series, strict=True):
     rows = under_mm.loc[name]
     ax.barh(rows.index, rows.regret, color="#0072B2", label="regret")
     ax.barh(rows.index, rows.resc - rows.regret, left=rows.regret, xerr=rows.resc_se, color="#BBBBBB", label="sampling cost")
-    ax.set(title=name, xlabel="expected RESC under MM")
+    ax.set(title=name, xlabel="expected RESC under MM", ylim=(len(rows) - 0.5, -0.5))
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
 chapter.figure("replay", figure)
 
@@ -211,7 +211,7 @@ say(f"""Against the empirical model, the exponential one loses {ratios}. Average
     RESC {resc.Empirical.mean():.1f}, the shortcut {resc.Shortcut.mean():.1f} and the exponential {resc.Exponential.mean():.1f}.""")
 
 # %% [markdown]
-# With the default parameters, the paper's assumption pays where it is true: a family that fits learns faster. Where it is false the loss is large, and nearly all of it is regret that no amount of data would remove. The empirical model is never far from the best, which is why it is the default for [advice](16_advice.ipynb).
+# With the default parameters, the paper's assumption pays where it is true: a family that fits learns faster. Where it is false the loss can be large, and much of it is regret that no amount of data would remove (exercise 1). The empirical model is never far from the best, which is why it is the default for [advice](16_advice.ipynb).
 #
 # Here is RESC under the other policies. PM, which buys nothing, shows what each model makes of the free data.
 

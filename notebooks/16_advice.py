@@ -76,7 +76,8 @@ right.hist(demand.values, bins="sturges", orientation="horizontal", color="#BBBB
 for ax in (left, right):
     ax.axhline(advice.order, color="#0072B2", label="the order")
 left.set(xlabel="observation", ylabel="demand")
-right.set(xlabel="observations")
+right.set(xlabel="count")
+right.locator_params(axis="x", integer=True)
 right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 chapter.figure("advice_data", figure)
 

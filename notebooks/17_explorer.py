@@ -55,7 +55,7 @@ def picture(**settings):
     figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.5), width_ratios=[3, 2])
     left.axhline(mean_demand, color="grey", linestyle=":", label="true mean")
     plots.boundaries(lines, left)
-    plots.comparison(study, ax=right).set_xlim(left=0)
+    plots.comparison(study, ax=right).set_xlim(0, 1.1 * study.table.resc.max())
     return figure
 
 # %% [markdown]

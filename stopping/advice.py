@@ -76,7 +76,8 @@ class Advice:
                 f"On today's {self.observations:,} observations, order {_plain(self.order, 4)}.",
                 f"{step} is worth {_plain(self.benefit)}{sense}, and costs {_plain(cost)}.",
                 f"Ordering now is expected to lose {_plain(self.expected_regret)} against knowing"
-                f" the distribution of demand ({self.model} model, policy {self.policy}).",
+                " the distribution of demand.",
+                f"This follows policy {self.policy} under the {self.model} model.",
             ]
         )
 
@@ -113,7 +114,8 @@ def advise(
     Continue: buy about 4 more, asking again as they arrive.
     On today's 20 observations, order 144.5.
     One more observation is worth 0.701, and costs 0.5.
-    Ordering now is expected to lose 14.2 against knowing demand exactly (exponential model, policy MM).
+    Ordering now is expected to lose 14.2 against knowing the distribution of demand.
+    This follows policy MM under the exponential model.
     """
     from .reading import as_demand
 

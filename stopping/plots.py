@@ -179,8 +179,11 @@ def _axes(ax: Axes | None) -> Axes:
 
 
 def _log_axis(axis: Any) -> None:
+    from matplotlib.ticker import LogFormatter
+
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
 
 
 def _with_legend(ax: Axes) -> Axes:

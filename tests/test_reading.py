@@ -280,4 +280,4 @@ def test_the_result_is_a_copy():
 def test_heavy_libraries_load_lazily():
     code = "import sys, stopping.reading; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "python_calamine", "charset_normalizer"} & set(loaded)
+    assert not {"pandas", "python_calamine", "matplotlib", "sympy"} & set(loaded)

@@ -7,6 +7,7 @@ import platform
 import re
 from difflib import get_close_matches
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from ..checks import RULES, check_margin, checked
@@ -63,11 +64,7 @@ class Chapter:
                 figure.savefig(stage / "figures" / f"{name}.png")
                 figure.savefig(stage / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
             for name, (table, decimals) in self._tables.items():
-                flat = table.reset_index(drop=table.index.names == [None])
-                flat.to_csv(stage / "tables" / f"{name}.csv", index=False)
-                styled = flat.style.hide().format(precision=decimals, na_rep="", escape="latex")
-                latex = styled.format_index(escape="latex", axis=1).to_latex(hrules=True)
-                (stage / "tables" / f"{name}.tex").write_text(latex, encoding="utf-8")
+                write_table(table, stage / "tables" / name, decimals)
             result = {
                 "format": 1,
                 "parameters": self.parameters,
@@ -76,6 +73,15 @@ class Chapter:
             }
             text = json.dumps(result, indent=1, allow_nan=False, default=_plain)
             (stage / "results" / f"{self.name}.json").write_text(text, encoding="utf-8")
+
+
+def write_table(table: Any, stem: Path, decimals: int = 3) -> None:
+    """As CSV in full, and as LaTeX rounded."""
+    flat = table.reset_index(drop=table.index.names == [None])
+    flat.to_csv(f"{stem}.csv", index=False)
+    styled = flat.style.hide().format(precision=decimals, na_rep="", escape="latex")
+    latex = styled.format_index(escape="latex", axis=1).to_latex(hrules=True)
+    Path(f"{stem}.tex").write_text(latex, encoding="utf-8")
 
 
 def say(text: str) -> None:

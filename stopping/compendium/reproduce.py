@@ -1,10 +1,13 @@
 """`stopping reproduce`: every notebook, then the report that is built from their outputs."""
 
+import json
 import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..files import staged
 from . import SOURCES
+from .chapter import write_table
 from .running import Run, require, run_all
 
 
@@ -24,11 +27,20 @@ def reproduce(out: str | Path = "build", jobs: int | None = None) -> Path:
 
 def build_report(folder: Path) -> None:
     """Typeset ``report.pdf`` from the tables, figures and results in `folder`."""
+    import pandas as pd
     import typst
 
-    source = Path(shutil.copytree(SOURCES / "paper", folder / ".report", copy_function=shutil.copyfile))
-    try:
-        typst.compile(source / "report.typ", folder / "report.pdf", root=folder, ignore_system_fonts=True)
-    finally:
-        source.chmod(0o700)  # an installed copy may be read-only
-        shutil.rmtree(source)
+    results = {file.stem: json.loads(file.read_bytes()) for file in sorted(folder.glob("results/*.json"))}
+    verdicts = [
+        {"chapter": int(name[:2]), **verdict}
+        for name, result in results.items()
+        for verdict in result["facts"].get("verdicts", [])
+    ]
+    write_table(pd.DataFrame(verdicts), folder / "tables" / "verdicts")
+    with TemporaryDirectory(dir=folder) as scratch:  # Typst reads nothing outside its root
+        for file in (SOURCES / "paper").glob("*.*"):
+            shutil.copyfile(file, Path(scratch, file.name))
+        Path(scratch, "chapters.json").write_text(json.dumps(list(results)), encoding="utf-8")
+        typst.compile(
+            Path(scratch, "report.typ"), folder / "report.pdf", root=folder, ignore_system_fonts=True
+        )

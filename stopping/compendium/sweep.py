@@ -33,7 +33,7 @@ def sweep(grid: str | Path, out: str | Path, jobs: int | None = None) -> Path:
         tables = []
         for name in names:
             result = json.loads((stage / name / "results" / f"{STUDY.stem}.json").read_text(encoding="utf-8"))
-            table = pd.read_csv(stage / name / "tables" / "study.csv", float_precision="round_trip")
+            table = pd.read_csv(stage / name / "tables" / "study.csv")
             # `cost` is the price of a unit here, so the part of RESC takes its longer name.
             table = table.rename(columns={"cost": "sampling_cost", "cost_se": "sampling_cost_se"})
             versions = {f"{package}_version": number for package, number in result["versions"].items()}

@@ -1,0 +1,124 @@
+"""Every chapter runs at other parameters, and uses them."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import stopping
+from stopping.compendium import SOURCES
+from stopping.compendium.reproduce import build_report, reproduce
+from stopping.compendium.running import Run, run_all
+
+PRICES = {"price": 6, "cost": 4}
+STALL = PRICES | {"mean_demand": 70, "initial": 12, "sample_cost": 0.3}
+STUDY = STALL | {"budget": 5, "batch": 2, "smoothing": 1, "replications": 500, "seed": 5}
+CHANGED = {
+    "01_question": STALL | {"seed": 5},
+    "02_newsvendor": PRICES | {"mean_demand": 70},
+    "03_learning": {"mean_demand": 70, "initial": 12, "seed": 5, "credibility": 0.8},
+    "04_benefit": STALL,
+    "05_policies": STALL | {"budget": 5, "smoothing": 3, "seed": 5},
+    "06_study": STUDY | {"horizon": 9},
+    "07_sensitivity": STUDY | {"mean_demands": [70, 150], "sample_costs": [0.3, 2]},
+    "08_exact": STUDY,
+    "09_optimal": STALL,
+    "10_lookahead": STALL | {"replications": 500, "seed": 5},
+    "11_costs": STALL | {"sample_cost": 0.05, "setup_cost": 0.5},
+    "12_any_model": PRICES
+    | {"mean_demand": 9, "deviation": 2, "penalty": 1, "sample_cost": 0.1, "replications": 20},
+    "13_trial": {
+        "prior_successes": 2,
+        "prior_failures": 3,
+        "standard_rate": 0.45,
+        "population": 800,
+        "sample_cost": 2,
+    },
+    "14_farmer": {"prior_counts": [2, 1, 1], "sample_cost": 60, "replications": 50, "seed": 5},
+    "15_real_data": PRICES | {"initial": 10, "sample_cost": 0.5, "replications": 50, "seed": 5},
+    "16_advice": PRICES | {"file": "../own.csv", "column": "<b>$x$</b>", "model": "normal", "periods": 9},
+    "17_explorer": STALL,
+}
+OWN = [12, 19, 7, 25, 14, 16, 9, 21, 13, 18, 11, 15, 22, 10, 17, 14]
+
+
+def source(chapter):
+    return SOURCES / "notebooks" / f"{chapter}.ipynb"
+
+
+def shown(notebook):
+    cells = json.loads(notebook.read_bytes())["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return ["".join(output.get("text") or output["data"]["text/plain"]) for output in outputs]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("papermill")
+    (folder / "own.csv").write_text("other,<b>$x$</b>\n" + "".join(f"{3 * x % 7},{x}\n" for x in OWN))
+    runs = [
+        Run(source(chapter), folder / "notebooks" / f"{chapter}.ipynb", changes | {"output_dir": ".."})
+        for chapter, changes in CHANGED.items()
+    ]
+    run_all(runs, None)
+    return folder
+
+
+def result(folder, chapter):
+    return json.loads((folder / "results" / f"{chapter}.json").read_bytes())
+
+
+@pytest.mark.parametrize("chapter", sorted(file.stem for file in (SOURCES / "notebooks").glob("*.ipynb")))
+def test_parameters_are_recorded_and_change_the_outputs(folder, chapter):
+    assert CHANGED[chapter].items() <= result(folder, chapter)["parameters"].items()
+    assert set(shown(source(chapter))) - set(shown(folder / "notebooks" / f"{chapter}.ipynb"))
+
+
+def test_the_study_is_the_one_asked_for(folder):
+    table = pd.read_csv(folder / "tables" / "study.csv", index_col="policy")
+    assert table.to_numpy() == pytest.approx(stopping.compare(**CHANGED["06_study"]).table.to_numpy())
+
+
+def test_the_trial_is_the_one_asked_for(folder):
+    problem = stopping.Problem(stopping.Trial(0.45, 800, 2, 3), initial=0, sample_cost=2, smoothing=1)
+    text = " ".join(shown(folder / "notebooks" / "13_trial.ipynb"))
+    for name, resc in stopping.evaluate(problem, None, ["MM", "Optimal"]).table.resc.items():
+        assert f"{name}: prior expected RESC {resc:.3f}" in text
+
+
+def test_the_advice_is_the_one_asked_for(folder):
+    assert (
+        result(folder, "16_advice")["facts"]["advice"]
+        == stopping.advise(OWN, 6, 4, model="normal", periods=9).to_dict()
+    )
+
+
+def test_the_report_builds_and_each_output_has_both_formats(folder):
+    build_report(folder)
+    assert (folder / "report.pdf").read_bytes().startswith(b"%PDF")
+    for one, other in [("figures/*.png", "figures/*.pdf"), ("tables/*.csv", "tables/*.tex")]:
+        assert {file.stem for file in folder.glob(one)} == {file.stem for file in folder.glob(other)} != set()
+    items = " ".join(pd.read_csv(folder / "tables" / "verdicts.csv").item)
+    for kind, count in {"Lemma": 3, "Proposition": 3, "Algorithm": 5, "Table": 2, "Figure": 5}.items():
+        assert all(f"{kind} {number}" in items for number in range(1, count + 1))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"mean_demand": "1/120"}, "mean_demand must be a number, not the text"),
+        ({"sample_cots": 1}, "unknown parameter 'sample_cots' .did you mean sample_cost"),
+        ({"deviation": 1}, "unknown parameter 'deviation'"),
+        ({"price": 2}, "price .* above cost"),
+        ({"initial": 1}, "too few initial"),
+        ({"sample_cost": 0}, "sample_cost of zero"),
+    ],
+)
+def test_a_bad_parameter_fails_by_name(tmp_path, parameters, cause):
+    with pytest.raises(ValueError, match=cause):
+        run_all([Run(source("06_study"), tmp_path / "study.ipynb", parameters)], 1)
+
+
+def test_reproduce_will_not_overwrite_the_sources():
+    with pytest.raises(ValueError, match="sources"):
+        reproduce(SOURCES)
