@@ -11,6 +11,7 @@ include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 myst_enable_extensions = ["dollarmath"]
 nb_execution_mode = "off"  # the stored outputs, which nbval keeps current
+nb_render_markdown_format = "myst"  # computed sentences hold formulas
 nb_code_prompt_show = "Show the solution"
 nb_code_prompt_hide = "Hide the solution"
 autodoc_member_order = "bysource"
@@ -19,7 +20,9 @@ napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
 html_title = "stopping"
-html_theme_options = {"use_download_button": True}
+html_theme_options = {"navbar_persistent": []}  # the sidebar has the search box
+html_static_path = ["book.css"]
+html_css_files = ["book.css"]
 
 
 def write_front_page(app, error):

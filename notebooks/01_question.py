@@ -22,7 +22,7 @@
 #
 # **It assumes** that you know what an expected value is. All symbols are in the [notation table](../docs/notation.md).
 #
-# These chapters follow Xin Li, Juergen Branke and Xuan Vinh Doan, *How much Data do We Need? Sequential Data Collection for Stochastic Programming*, which we call "the paper". Each starts with a cell of parameters, set to the paper's baseline unless it says otherwise. Change them and run again: sentences that hold numbers are computed, and will follow.
+# These chapters follow Xin Li, Juergen Branke and Xuan Vinh Doan, *How much Data do We Need? Sequential Data Collection for Stochastic Programming*, which we call "the paper". Each starts with a cell of parameters, set to the paper's baseline unless it says otherwise. Change them and run again: sentences that hold numbers are computed, by folded cells, and will follow.
 
 # %% tags=["parameters"]
 mean_demand = 120  # the true mean of demand, 1 / lambda*
@@ -69,8 +69,12 @@ one = stopping.trace(problem, true_rate, ["PM", "MM", "FB"], seed=seed)
 chapter.figure("one_path", plots.path(one))
 
 # %%
-losses = [f"{name} stops at step {step} and loses {one.table.resc[step]:.2f}" for name, step in one.stops.items()]
-say(f"On this path {'; '.join(losses)}. With hindsight, step {one.table.resc.idxmin()} was the best place to stop.")
+losses = [
+    f"{name} stops at step {step} and loses {one.table.resc[step]:.2f}" for name, step in one.stops.items()
+]
+say(
+    f"On this path {'; '.join(losses)}. With hindsight, step {one.table.resc.idxmin()} was the best place to stop."
+)
 
 # %% [markdown]
 # Regret jumps about, because one odd observation can pull the estimate the wrong way. And the person deciding cannot see this curve, which is drawn from the true demand. A rule can only be judged on average.
@@ -83,7 +87,7 @@ say(f"On this path {'; '.join(losses)}. With hindsight, step {one.table.resc.idx
 average = stopping.evaluate(problem, true_rate, ["PM", "MM", "FB"]).table
 average[["resc", "regret", "cost", "tau"]].round(2)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"""MM buys {average.tau["MM"]:.1f} observations on average (the column `tau`) and loses {average.resc["MM"]:.2f}.
     The fixed budget loses {average.resc["FB"]:.2f}, and buying nothing, which is what PM does, loses {average.resc["PM"]:.2f}.""")
 
@@ -100,10 +104,13 @@ say(f"""MM buys {average.tau["MM"]:.1f} observations on average (the column `tau
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 cheap = stopping.evaluate(problem.replace(sample_cost=sample_cost / 10), true_rate, ["PM", "MM"]).table
-say(f"MM buys {cheap.tau['MM']:.1f} observations, and loses {cheap.resc['MM']:.2f} against PM's {cheap.resc['PM']:.2f}.")
+say(
+    f"MM buys {cheap.tau['MM']:.1f} observations, and loses {cheap.resc['MM']:.2f} against PM's {cheap.resc['PM']:.2f}."
+)
 
 # %% [markdown]
 # **Exercise 2.** Trace 200 seeds. On what share of the paths does FB beat MM?
+
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 def fb_wins(seed):
@@ -116,6 +123,6 @@ say(f"FB wins on {sum(map(fb_wins, range(200))) / 200:.0%} of them. One path can
 # %% [markdown]
 # Next: [2. The newsvendor](02_newsvendor.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.finish()

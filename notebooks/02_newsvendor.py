@@ -130,7 +130,9 @@ chapter.figure("profit", figure)
 # %%
 most = model.payoff(model.best(rate), rate)
 lost = [model.regret(share * model.best(rate), rate) / most for share in (1.1, 1.2)]
-say(f"An order that is 10% too large loses {lost[0]:.2%} of the best profit. One that is 20% too large loses {lost[1]:.2%}.")
+say(
+    f"An order that is 10% too large loses {lost[0]:.2%} of the best profit. One that is 20% too large loses {lost[1]:.2%}."
+)
 
 # %% [markdown]
 # Near the top, the loss grows with the *square* of the error. A rough estimate is therefore nearly as good as a fine one, and this is why it pays to stop collecting data early.
@@ -155,8 +157,10 @@ agree(with_salvage, point | {s: cost / 2}, Exponential(price, cost, salvage=cost
 # %% [markdown]
 # Previous: [1. The question](01_question.ipynb). Next: [3. Learning the rate](03_learning.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-chapter.verdict("Lemma 1: expected sales", "confirmed", "Derived by integration; proved equal to the statement.")
+chapter.verdict(
+    "Lemma 1: expected sales", "confirmed", "Derived by integration; proved equal to the statement."
+)
 chapter.verdict("Lemma 2: best order", "confirmed", "Derived from the slope, with concavity; proved equal.")
 chapter.finish()

@@ -54,10 +54,12 @@ N = sp.Symbol("N", positive=True, integer=True)
 def gamma_density(shape, rate):
     return rate**shape * lam ** (shape - 1) * sp.exp(-rate * lam) / sp.gamma(shape)
 
+
 # %% [markdown]
 # Independent observations multiply their densities $\lambda e^{-\lambda \xi_i}$. So $N$ of them, with sum $s$, have likelihood $\lambda^N e^{-\lambda s}$. (The paper's general update prints a sum of densities here. Its appendix uses the product, as we do.)
 #
 # Bayes' rule multiplies prior by likelihood, and divides by the integral.
+
 
 # %%
 def posterior(count, total):
@@ -73,6 +75,7 @@ prove(posterior(N, s), gamma_density(alpha_0 + N, beta_0 + s))
 # ## One more observation
 #
 # The paper estimates the rate by its posterior mean, $\lambda_k$.
+
 
 # %%
 def estimate(count, total):
@@ -172,9 +175,15 @@ say(f"""In {covered:.1%} of them. Twice the true rate times the sum has the same
 # %% [markdown]
 # Previous: [2. The newsvendor](02_newsvendor.ipynb). Next: [4. Regret and the benefit of data](04_benefit.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-chapter.verdict("Bayes update", "differs", "The likelihood is printed as a sum. It is a product, as in the appendix.")
-chapter.verdict("Lemma 3: updated estimate", "confirmed", "Derived from Bayes' rule; both forms proved equal.")
-chapter.verdict("Credibility interval", "confirmed", "The chi-squared form is proved by a change of variable.")
+chapter.verdict(
+    "Bayes update", "differs", "The likelihood is printed as a sum. It is a product, as in the appendix."
+)
+chapter.verdict(
+    "Lemma 3: updated estimate", "confirmed", "Derived from Bayes' rule; both forms proved equal."
+)
+chapter.verdict(
+    "Credibility interval", "confirmed", "The chi-squared form is proved by a change of variable."
+)
 chapter.finish()

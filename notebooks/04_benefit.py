@@ -58,6 +58,7 @@ profit = r * sp.integrate(sp.Min(x, d) * density, (d, 0, sp.oo)) - c * x
 #
 # We order as if our estimate were right. Our profit is earned under the true rate all the same. Regret is the best profit less ours.
 
+
 # %%
 def profit_believing(estimate):
     return profit.subs(x, best.subs(lam, estimate))
@@ -66,12 +67,14 @@ def profit_believing(estimate):
 regret = profit_believing(lam) - profit_believing(lam_k)
 
 # %% [markdown]
-# **Proposition 1** gives it in closed form. (SymPy will echo each statement with $c\,e^L$ for $r$.)
+# **Proposition 1** gives it in closed form. SymPy will echo each statement with $c\,e^L$ in the place of the price.
 #
 # $$\mathrm{RE} = \frac{r}{\lambda} \Bigl(\frac{c}{r}\Bigr)^{\lambda/\lambda_k} - \frac{c}{\lambda} + c\, \frac{\lambda - \lambda_k}{\lambda_k \lambda} \ln\frac{r}{c}$$
 
 # %%
-proposition_1 = r / lam * (c / r) ** (lam / lam_k) - c / lam + c * (lam - lam_k) / (lam_k * lam) * sp.log(r / c)
+proposition_1 = (
+    r / lam * (c / r) ** (lam / lam_k) - c / lam + c * (lam - lam_k) / (lam_k * lam) * sp.log(r / c)
+)
 prove(regret, proposition_1)
 
 # %% [markdown]
@@ -93,7 +96,7 @@ agree(regret, point, model.regret(model.decide(belief), rate))
 # %% [markdown]
 # ## The real benefit, RB
 #
-# One more observation $d$ moves the sample mean from $1/\lambda_k$ to $(N/\lambda_k + d)/(N + 1)$, and the order moves with it. The **real benefit** is the gain in profit, averaged over $d$ as it really is distributed.
+# One more observation $d$ moves the sample mean from $1/\lambda_k$ to $(N/\lambda_k + d)/(N + 1)$, and the order moves with it. The **real benefit** is the gain in profit, averaged over $d$ as it really is distributed. Our helper `integrate_terms` has SymPy integrate from zero to infinity one term at a time, which is far quicker than all at once.
 
 # %%
 next_mean = (N / lam_k + d) / (N + 1)
@@ -107,7 +110,9 @@ real_benefit = integrate_terms(gain * density, d)
 
 # %%
 kept = (c / r) ** (lam * N / (lam_k * (N + 1))) * (N + 1) / (N + 1 - sp.log(c / r))
-proposition_2 = r / lam * ((c / r) ** (lam / lam_k) - kept) + c * (lam - lam_k) / (lam * lam_k * (N + 1)) * sp.log(r / c)
+proposition_2 = r / lam * ((c / r) ** (lam / lam_k) - kept) + c * (lam - lam_k) / (
+    lam * lam_k * (N + 1)
+) * sp.log(r / c)
 prove(real_benefit, proposition_2)
 
 # %%
@@ -171,6 +176,7 @@ def correct_digits(value, count):
     exact = flat.evalf(50, subs={N: count, c: cost, L: point[L]})
     return int(np.clip(-np.log10(abs(float(value / exact) - 1) + 1e-16), 0, 12))
 
+
 # %%
 counts = [10**4, 10**6, 10**8]
 printed = [correct_digits(as_printed(float(n), cost, point[L]), n) for n in counts]
@@ -228,12 +234,18 @@ say(f"""Set it equal to $c_s$: stop near $N = L \\sqrt{{c m / 2 c_s}}$, which is
 # %% [markdown]
 # Previous: [3. Learning the rate](03_learning.ipynb). Next: [5. The policies](05_policies.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.verdict("Proposition 1: regret", "confirmed", "Derived from the profit; proved equal.")
-chapter.verdict("Proposition 2: RB", "confirmed", "Derived by integrating over the next observation; proved equal.")
+chapter.verdict(
+    "Proposition 2: RB", "confirmed", "Derived by integrating over the next observation; proved equal."
+)
 digits = f"In floating point the printed form keeps {printed[0]} digits at N = 10,000 and {printed[1]} at a million."
 chapter.verdict("Proposition 3: MRB", "confirmed", f"Derived over the posterior; proved equal. {digits}")
-chapter.verdict("Bellman equation", "differs", "It averages under the true parameter. To be followed, it needs the posterior.")
+chapter.verdict(
+    "Bellman equation",
+    "differs",
+    "It averages under the true parameter. To be followed, it needs the posterior.",
+)
 chapter.verdict("One-step rule", "confirmed", "Proved to reduce to benefit against cost.")
 chapter.finish()

@@ -88,6 +88,7 @@ chapter.figure("policies_on_a_path", plots.path(path, bottom))
 #
 # The paper's Algorithms 1 to 4 are one loop with four indicators. We write it out, run it on the beliefs of the same path, and check that it stops where the library did.
 
+
 # %%
 def stopping_step(indicator, beliefs):
     history = []
@@ -95,6 +96,7 @@ def stopping_step(indicator, beliefs):
         history.append(indicator(belief))
         if np.mean(history[-smoothing:]) < sample_cost:
             return step
+
 
 # %%
 def benefits(belief, levels):
@@ -106,13 +108,17 @@ by_hand = {
     "PM": lambda belief: model.benefit(belief, belief.shape / belief.rate),
     "PI": lambda belief: benefits(belief, np.linspace(0.025, 0.975, 200)).max(),
     "MM": model.mean_benefit,
-    "MI": lambda belief: np.quantile(benefits(belief, (np.arange(10_000) + 0.5) / 10_000), 0.975, method="hazen"),
+    "MI": lambda belief: np.quantile(
+        benefits(belief, (np.arange(10_000) + 0.5) / 10_000), 0.975, method="hazen"
+    ),
 }
 
 # %%
 stops = {name: stopping_step(indicator, path.table.belief) for name, indicator in by_hand.items()}
 stops["FB"] = int(np.ceil(round(budget / sample_cost, 9)))  # Algorithm 5
-assert all(abs(stops[name] - path.stops[name]) <= (name == "MI") for name in stops)  # MI's grid can miss a close call
+assert all(
+    abs(stops[name] - path.stops[name]) <= (name == "MI") for name in stops
+)  # MI's grid can miss a close call
 stops
 
 # %% [markdown]
@@ -147,7 +153,9 @@ chapter.figure("boundaries", ax)
 # The paper finds MI's quantile from random posterior draws at every step. The library finds it once for each $N$, without noise. `SampledInterval` is the paper's version; we run both on the same paths.
 
 # %%
-both = stopping.simulate(problem, true_rate, ["MI", SampledInterval(draws=10_000)], replications=100, seed=seed)
+both = stopping.simulate(
+    problem, true_rate, ["MI", SampledInterval(draws=10_000)], replications=100, seed=seed
+)
 both.table[["resc", "resc_se", "tau", "tau_se"]].round(2)
 
 # %%
@@ -175,7 +183,9 @@ pm_indicator
 assert excess.subs(t, 0) == sp.diff(excess, t).subs(t, 0) == 0 and sp.diff(excess, t, 2).is_positive
 assert (pm_indicator / excess).is_negative
 start = path.table.belief[0]
-agree(pm_indicator, {c: cost, m: sample_means[0], t: np.log(price / cost) / (initial + 1)}, by_hand["PM"](start))
+agree(
+    pm_indicator, {c: cost, m: sample_means[0], t: np.log(price / cost) / (initial + 1)}, by_hand["PM"](start)
+)
 
 # %% [markdown]
 # PM thus stops at step 0 even when data is free. The paper observes this in its experiments. The reason is simple: PM supposes that today's estimate is the truth, and then today's order is already the best one.
@@ -192,6 +202,7 @@ say(f"""RB is {at_low_rate:.3f} at the low rate and {at_high_rate:.3f} at the hi
 # %% [markdown]
 # **Exercise 2.** The paper does not give its number of draws. How much sooner does the sampled MI stop with 100 of them, and with 1,000?
 
+
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 def steps_too_early(draws):
     study = stopping.simulate(problem, true_rate, ["MI", SampledInterval(draws)], replications=100, seed=seed)
@@ -204,13 +215,23 @@ def steps_too_early(draws):
 # %% [markdown]
 # Previous: [4. Regret and the benefit of data](04_benefit.ipynb). Next: [6. The study](06_study.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 same = "A plain loop stops where the library does."
-chapter.verdict("Table 1: a path's notation", "confirmed", "An illustration with no numbers; a traced path has the same layout.")
-chapter.verdict("Algorithm 1: PM", "confirmed", f"{same} Its indicator is proved negative, so it never samples.")
+chapter.verdict(
+    "Table 1: a path's notation",
+    "confirmed",
+    "An illustration with no numbers; a traced path has the same layout.",
+)
+chapter.verdict(
+    "Algorithm 1: PM", "confirmed", f"{same} Its indicator is proved negative, so it never samples."
+)
 chapter.verdict("Algorithm 2: PI", "confirmed", f"{same} For its published results see Table 2.")
 chapter.verdict("Algorithm 3: MM", "confirmed", same)
-chapter.verdict("Algorithm 4: MI", "confirmed", f"A plain loop stops at step {stops['MI']}, and the library at {path.stops['MI']}. Sampling 10,000 rates a step shifts RESC by {-gap:.2f} ± {gap_se:.2f}.")
+chapter.verdict(
+    "Algorithm 4: MI",
+    "confirmed",
+    f"A plain loop stops at step {stops['MI']}, and the library at {path.stops['MI']}. Sampling 10,000 rates a step shifts RESC by {-gap:.2f} ± {gap_se:.2f}.",
+)
 chapter.verdict("Algorithm 5: FB", "confirmed", f"It takes {stops['FB']} steps.")
 chapter.finish()

@@ -82,6 +82,7 @@ many = stopping.compare(replications=replications, seed=seed, jobs=jobs, progres
 baseline, baseline_rate = Problem(Exponential()), 1 / 120
 expected = stopping.evaluate(baseline, baseline_rate).table
 
+
 # %%
 def beside(measure):
     """The last column is the published value less our large study's, in standard errors of that gap."""
@@ -94,6 +95,7 @@ def beside(measure):
     table["distance"] = (published[measure] - many.table[measure]) / np.hypot(published[se], many.table[se])
     return table
 
+
 # %%
 resc = beside("resc")
 chapter.table("published_resc", resc, 2)
@@ -105,14 +107,23 @@ chapter.table("published_tau", tau, 2)
 # %% [markdown]
 # `NaN` marks what the paper does not give, and HB's exact value, which we cannot compute. The paper's Figure 1 shows the same numbers. Here is our version of it, with the published values in it.
 
+
 # %%
 def panel(ax, table, label):
     places = np.arange(len(table))
     for place, (name, row) in zip(places, table.iterrows(), strict=True):
         look = plots.style(name) | {"linestyle": "none", "label": None, "capsize": 2}
-        ax.errorbar(row["published"], place - 0.2, xerr=row["s.e. (published)"], markerfacecolor="white", **look)
+        ax.errorbar(
+            row["published"], place - 0.2, xerr=row["s.e. (published)"], markerfacecolor="white", **look
+        )
         ax.errorbar(row["ours, 100"], place + 0.2, xerr=row["s.e. (ours, 100)"], **look)
-    ax.vlines(table["ours, many"], places - 0.4, places + 0.4, color="black", label=f"ours, {replications:,} replications")
+    ax.vlines(
+        table["ours, many"],
+        places - 0.4,
+        places + 0.4,
+        color="black",
+        label=f"ours, {replications:,} replications",
+    )
     ax.set(xlabel=f"mean {label}, with one standard error", yticks=places, yticklabels=table.index)
 
 
@@ -143,7 +154,9 @@ unsmoothed = stopping.evaluate(baseline.replace(smoothing=1), baseline_rate).tab
 readings = {"published": published.loc["PI"]}
 for name in ["PI", "PI-upper"]:
     readings |= {name: expected.loc[name], f"{name}, unsmoothed": unsmoothed.loc[name]}
-chapter.table("pi_readings", pd.DataFrame(readings).loc[["resc", "tau"]].T.astype(float).rename_axis("reading"), 2)
+chapter.table(
+    "pi_readings", pd.DataFrame(readings).loc[["resc", "tau"]].T.astype(float).rename_axis("reading"), 2
+)
 
 # %% [markdown]
 # The published row is consistent with the upper end alone, and not with the maximum. The library offers both.
@@ -151,6 +164,7 @@ chapter.table("pi_readings", pd.DataFrame(readings).loc[["resc", "tau"]].T.astyp
 # ### MM's stopping step
 #
 # Two small departures would each bring MM's stopping step close to the published one: $N + 1$ in place of $N$ in MRB, or a count of steps that is one short. A policy is a class with an indicator, so the first takes a few lines.
+
 
 # %%
 class OneAhead(Policy):
@@ -162,6 +176,7 @@ class OneAhead(Policy):
         shape, rate = state.belief
         return problem.model.mean_benefit(Gamma(shape + 1, rate * (shape + 1) / shape))
 
+
 # %%
 variants = stopping.evaluate(baseline.replace(smoothing=1), baseline_rate, ["MM", OneAhead()])
 times = variants.stopping_times.query("policy == 'MM'")
@@ -172,7 +187,11 @@ steps = {
     "unsmoothed, count one short": np.maximum(times.tau - 1, 0) @ times.probability,
 }
 mm_readings = pd.DataFrame({"tau": steps}).rename_axis("reading")
-chapter.table("mm_readings", mm_readings.assign(distance=(published.tau["MM"] - mm_readings.tau) / published.tau_se["MM"]), 2)
+chapter.table(
+    "mm_readings",
+    mm_readings.assign(distance=(published.tau["MM"] - mm_readings.tau) / published.tau_se["MM"]),
+    2,
+)
 
 # %% [markdown]
 # Both fit, and the paper does not let us tell them apart.
@@ -180,6 +199,7 @@ chapter.table("mm_readings", mm_readings.assign(distance=(published.tau["MM"] - 
 # ### Is MM the best policy?
 #
 # The paper ranks MM first, clearly ahead of PM. Let us repeat its study many times, and see how that gap is spread.
+
 
 # %%
 def repeat(study_seed):
@@ -194,8 +214,12 @@ published_gap, exact_gap = (table.resc["PM"] - table.resc["MM"] for table in (pu
 figure, ax = plt.subplots(figsize=(7, 3.4))
 ax.plot(pm_errors, gaps, ".", color="#999999", markersize=3, label="one of our studies")
 ax.axhline(exact_gap, color="black", label="exact expectation")
-ax.plot(published.resc_se["PM"], published_gap, "X", color="#0072B2", markersize=10, label="the published study")
-ax.set(xlabel="standard error of PM's RESC, in a study of 100 replications", ylabel="PM's mean RESC less MM's")
+ax.plot(
+    published.resc_se["PM"], published_gap, "X", color="#0072B2", markersize=10, label="the published study"
+)
+ax.set(
+    xlabel="standard error of PM's RESC, in a study of 100 replications", ylabel="PM's mean RESC less MM's"
+)
 ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 chapter.figure("gap_noise", figure)
 
@@ -234,19 +258,49 @@ say(f"The variances would add, so {(unpaired_se / paired_se) ** 2:.1f} times as 
 # %% [markdown]
 # Previous: [5. The policies](05_policies.ipynb). Next: [7. Sensitivity](07_sensitivity.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 near = distances[distances.abs() <= 3]
 chapter.record(gap_share=np.mean(gaps >= published_gap), gap_studies=len(gaps), published_gap=published_gap)
-chapter.verdict("Table 2, Figure 1: other rows", "confirmed within noise", f"{len(near)} values, the farthest {near.abs().max():.1f} standard errors from ours.")
+chapter.verdict(
+    "Table 2, Figure 1: other rows",
+    "confirmed within noise",
+    f"{len(near)} values, the farthest {near.abs().max():.1f} standard errors from ours.",
+)
 for item, values, reason in [
-    ("PI", distances[:, "PI"], f"Published RESC {published.resc['PI']:.2f}; exact {expected.resc['PI']:.2f}. The upper rate alone gives {expected.resc['PI-upper']:.2f}."),
-    ("MM's stopping step", tau.distance[["MM"]], f"Published {published.tau['MM']:.2f}; exact {expected.tau['MM']:.2f}. Consistent with N + 1 for N, or a count one short."),
+    (
+        "PI",
+        distances[:, "PI"],
+        f"Published RESC {published.resc['PI']:.2f}; exact {expected.resc['PI']:.2f}. The upper rate alone gives {expected.resc['PI-upper']:.2f}.",
+    ),
+    (
+        "MM's stopping step",
+        tau.distance[["MM"]],
+        f"Published {published.tau['MM']:.2f}; exact {expected.tau['MM']:.2f}. Consistent with N + 1 for N, or a count one short.",
+    ),
 ]:
-    chapter.verdict(f"Table 2, Figure 1: {item}", "differs" if values.abs().max() > 3 else "confirmed within noise", reason)
+    chapter.verdict(
+        f"Table 2, Figure 1: {item}",
+        "differs" if values.abs().max() > 3 else "confirmed within noise",
+        reason,
+    )
 ranked = expected.resc[["FB", "PM", "PI", "MM", "MI"]].sort_values()
-chapter.claim("MM is best at the baseline", ranked.index[0] == "MM", f"Exactly, PM has {ranked['PM']:.2f} and MM {ranked['MM']:.2f}. {np.mean(gaps >= published_gap):.1%} of 100-path studies give the published gap.")
-chapter.claim("MI is worst at the baseline", ranked.index[-1] == "MI", f"Its exact RESC is {ranked['MI']:.2f}.")
-chapter.claim("MM nearly matches HBF", ranked["MM"] < 1.05 * expected.resc["HBF"], f"It is {ranked['MM'] / expected.resc['HBF'] - 1:.1%} above it.")
-chapter.verdict("Text against Table 2", "differs", "The text has 20.69 for PI's 20.95, and HB's stopping step for its RESC.")
+chapter.claim(
+    "MM is best at the baseline",
+    ranked.index[0] == "MM",
+    f"Exactly, PM has {ranked['PM']:.2f} and MM {ranked['MM']:.2f}. {np.mean(gaps >= published_gap):.1%} of 100-path studies give the published gap.",
+)
+chapter.claim(
+    "MI is worst at the baseline", ranked.index[-1] == "MI", f"Its exact RESC is {ranked['MI']:.2f}."
+)
+chapter.claim(
+    "MM nearly matches HBF",
+    ranked["MM"] < 1.05 * expected.resc["HBF"],
+    f"It is {ranked['MM'] / expected.resc['HBF'] - 1:.1%} above it.",
+)
+chapter.verdict(
+    "Text against Table 2",
+    "differs",
+    "The text has 20.69 for PI's 20.95, and HB's stopping step for its RESC.",
+)
 chapter.finish()

@@ -58,12 +58,16 @@ rules, benchmarks = ["FB", "PM", "PI", "MM", "MI"], ["Oracle", "HB", "HBF"]
 def vary(name, values, exact):
     def run(value):
         more = {"replications": 10 * replications} if exact else {}  # for HB alone
-        return stopping.compare(**held | {name: value} | more, policies=rules + benchmarks, exact=exact, progress=False).table
+        return stopping.compare(
+            **held | {name: value} | more, policies=rules + benchmarks, exact=exact, progress=False
+        ).table
 
     return pd.concat({value: run(value) for value in values}, names=[name]).reset_index()
 
+
 # %% [markdown]
 # In each figure the markers and bands are the simulation, with one standard error each way. The lines are exact. All settings share their paths, so the markers tend to err to the same side.
+
 
 # %%
 def draw(simulated, exact, x, measure, xlabel):
@@ -71,13 +75,17 @@ def draw(simulated, exact, x, measure, xlabel):
     ax.set(xlabel=xlabel)
     return ax
 
+
 # %% [markdown]
 # ## The size of demand
 
 # %%
 by_demand, exact_by_demand = (vary("mean_demand", mean_demands, exact) for exact in (False, True))
 by_rate, exact_by_rate = (table.assign(rate=1 / table.mean_demand) for table in (by_demand, exact_by_demand))
-ticks = {"ticks": [1 / mean for mean in mean_demands], "labels": [f"$\\frac{{1}}{{{mean:g}}}$" for mean in mean_demands]}
+ticks = {
+    "ticks": [1 / mean for mean in mean_demands],
+    "labels": [f"$\\frac{{1}}{{{mean:g}}}$" for mean in mean_demands],
+}
 ax = draw(by_rate, exact_by_rate, "rate", "resc", r"true rate $\lambda^*$")
 ax.set_xticks(**ticks, fontsize=13)
 chapter.figure("resc_by_rate", ax)
@@ -91,14 +99,20 @@ chapter.figure("tau_by_rate", ax)
 # A higher rate means less demand and lower stakes, so the rules that adapt buy less data. FB buys the same throughout. Several curves lie close together, so here are the exact numbers.
 
 # %%
-resc_by_demand = exact_by_demand.pivot(index="mean_demand", columns="policy", values="resc")[rules + benchmarks]
+resc_by_demand = exact_by_demand.pivot(index="mean_demand", columns="policy", values="resc")[
+    rules + benchmarks
+]
 chapter.table("resc_by_demand", resc_by_demand.drop(columns="HB"))
+
 
 # %%
 def winners(resc):
     """The best of the five rules at each setting; rules within 0.001 of it share the place."""
     best = resc[rules].apply(lambda row: " = ".join(row.index[row < row.min() + 0.001]), axis=1)
-    return "; ".join(f"**{name}** at {', '.join(f'{at:g}' for at in group.index)}" for name, group in best.groupby(best, sort=False))
+    return "; ".join(
+        f"**{name}** at {', '.join(f'{at:g}' for at in group.index)}"
+        for name, group in best.groupby(best, sort=False)
+    )
 
 
 say(f"The best of the five rules, by mean demand: {winners(resc_by_demand)}.")
@@ -121,7 +135,7 @@ chapter.figure("tau_by_cost", ax)
 resc_by_cost = exact_by_cost.pivot(index="sample_cost", columns="policy", values="resc")[rules + benchmarks]
 chapter.table("resc_by_cost", resc_by_cost.drop(columns="HB"))
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"The best of the five rules, by sample cost: {winners(resc_by_cost)}.")
 
 # %% [markdown]
@@ -139,7 +153,9 @@ say(f"The best of the five rules, by sample cost: {winners(resc_by_cost)}.")
 # Money has only changed its unit: RESC doubles and the stopping step stays.
 # So the two halves of this chapter show one thing, the ratio of mean demand to sample cost.
 before, after = (
-    stopping.compare(**held | {"mean_demand": k * mean_demand, "sample_cost": k * sample_cost}, policies="MM", exact=True).table
+    stopping.compare(
+        **held | {"mean_demand": k * mean_demand, "sample_cost": k * sample_cost}, policies="MM", exact=True
+    ).table
     for k in (1, 2)
 )
 assert np.allclose(after.resc, 2 * before.resc) and np.allclose(after.tau, before.tau)
@@ -154,25 +170,66 @@ resc_by_cost[rules].div(resc_by_cost[rules].min(axis=1), axis=0).max().round(2).
 # %% [markdown]
 # Previous: [6. The study](06_study.ipynb). Next: [8. Exact answers](08_exact.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-for name, table in {"simulated_by_demand": by_demand, "exact_by_demand": exact_by_demand, "simulated_by_cost": by_cost, "exact_by_cost": exact_by_cost}.items():
+for name, table in {
+    "simulated_by_demand": by_demand,
+    "exact_by_demand": exact_by_demand,
+    "simulated_by_cost": by_cost,
+    "exact_by_cost": exact_by_cost,
+}.items():
     chapter.table(name, table)
 tau_by_demand = exact_by_demand.pivot(index="mean_demand", columns="policy", values="tau")
 tau_by_cost = exact_by_cost.pivot(index="sample_cost", columns="policy", values="tau")
 both = pd.concat([resc_by_demand, resc_by_cost.drop(sample_cost, errors="ignore")])
 mm_first = resc_by_demand[rules].min(axis=1) >= resc_by_demand.MM
 adaptive = ["PI", "MM", "MI"]
-chapter.claim("Figure 2: RESC falls with the rate", (resc_by_demand.diff().dropna() > 0).all(axis=None), "Checked for every policy and benchmark.")
-chapter.claim("Figure 2: MM is best at every rate", mm_first.all(), f"It is best at {mm_first.sum()} of the {len(mm_first)} rates.")
-chapter.claim("Figure 3: stopping comes sooner at higher rates", (tau_by_demand[adaptive].diff().dropna() > 0).all(axis=None), "Checked for PI, MM and MI.")
+chapter.claim(
+    "Figure 2: RESC falls with the rate",
+    (resc_by_demand.diff().dropna() > 0).all(axis=None),
+    "Checked for every policy and benchmark.",
+)
+chapter.claim(
+    "Figure 2: MM is best at every rate",
+    mm_first.all(),
+    f"It is best at {mm_first.sum()} of the {len(mm_first)} rates.",
+)
+chapter.claim(
+    "Figure 3: stopping comes sooner at higher rates",
+    (tau_by_demand[adaptive].diff().dropna() > 0).all(axis=None),
+    "Checked for PI, MM and MI.",
+)
 excess = (resc_by_cost.MM / resc_by_cost[rules].min(axis=1)).max() - 1
-chapter.claim("Figure 4: MM is strong at every cost", excess < 0.05, f"It is never more than {excess:.1%} above the best rule.")
+chapter.claim(
+    "Figure 4: MM is strong at every cost",
+    excess < 0.05,
+    f"It is never more than {excess:.1%} above the best rule.",
+)
 dearest = resc_by_cost.iloc[-1]
-chapter.claim("Figure 4: all policies meet at high cost", np.ptp(dearest[rules]) < 0.01, f"The adaptive ones do. FB still takes a step: {dearest.FB:.2f} against {dearest.MM:.2f}.")
-chapter.claim("Figure 5: stopping comes sooner at higher cost", (tau_by_cost[adaptive].diff().dropna() < 1e-9).all(axis=None), "Checked for PI, MM and MI.")
+chapter.claim(
+    "Figure 4: all policies meet at high cost",
+    np.ptp(dearest[rules]) < 0.01,
+    f"The adaptive ones do. FB still takes a step: {dearest.FB:.2f} against {dearest.MM:.2f}.",
+)
+chapter.claim(
+    "Figure 5: stopping comes sooner at higher cost",
+    (tau_by_cost[adaptive].diff().dropna() < 1e-9).all(axis=None),
+    "Checked for PI, MM and MI.",
+)
 later = tau_by_cost.Oracle < tau_by_cost.HBF
-chapter.claim("Figure 5: HBF stops after the Oracle", later.all(), f"Only at the {later.sum()} lowest of the {len(later)} costs.")
-chapter.claim("The Oracle beats every rule", (both.Oracle <= both[rules].min(axis=1) + 1e-6).all(), f"Checked at all {len(both)} settings.")
-chapter.claim("Adaptive rules beat FB", both[adaptive].lt(both.FB, axis=0).all(axis=None), f"Of {len(both)} settings, MM does at {(both.MM < both.FB).sum()}, PI at {(both.PI < both.FB).sum()} and MI at {(both.MI < both.FB).sum()}.")
+chapter.claim(
+    "Figure 5: HBF stops after the Oracle",
+    later.all(),
+    f"Only at the {later.sum()} lowest of the {len(later)} costs.",
+)
+chapter.claim(
+    "The Oracle beats every rule",
+    (both.Oracle <= both[rules].min(axis=1) + 1e-6).all(),
+    f"Checked at all {len(both)} settings.",
+)
+chapter.claim(
+    "Adaptive rules beat FB",
+    both[adaptive].lt(both.FB, axis=0).all(axis=None),
+    f"Of {len(both)} settings, MM does at {(both.MM < both.FB).sum()}, PI at {(both.PI < both.FB).sum()} and MI at {(both.MI < both.FB).sum()}.",
+)
 chapter.finish()

@@ -48,7 +48,9 @@ from stopping.models import Gamma
 
 chapter = Chapter("08_exact", globals())
 model, true_rate = Exponential(price, cost), 1 / mean_demand
-problem = Problem(model, initial=initial, sample_cost=sample_cost, budget=budget, batch=batch, smoothing=smoothing)
+problem = Problem(
+    model, initial=initial, sample_cost=sample_cost, budget=budget, batch=batch, smoothing=smoothing
+)
 
 # %% [markdown]
 # ## Stopping at a fixed count
@@ -68,7 +70,12 @@ fixed_regret
 
 # %%
 exact = stopping.evaluate(problem, true_rate)
-agree(fixed_regret, {c: cost, L: np.log(price / cost), N: initial, mu: mean_demand}, exact.table.resc["PM"], digits=4)
+agree(
+    fixed_regret,
+    {c: cost, L: np.log(price / cost), N: initial, mu: mean_demand},
+    exact.table.resc["PM"],
+    digits=4,
+)
 
 # %% [markdown]
 # ## Carrying the sum forward
@@ -105,8 +112,12 @@ say(f"Those few lines give {resc:.2f}, and the library gives {plain:.4f}.")
 # %%
 finer = stopping.evaluate(problem.replace(model=model.refined(3)), true_rate).table
 change = ((exact.table - finer).abs() / finer.clip(lower=1e-9))[["resc", "tau"]].max(axis=1)
-simulated = stopping.simulate(problem, true_rate, exact.table.index, replications=replications, seed=seed, progress=False).table
-check = exact.table[["resc", "regret", "cost", "tau"]].assign(digits=(-np.log10(change.clip(lower=9e-7))).astype(int))
+simulated = stopping.simulate(
+    problem, true_rate, exact.table.index, replications=replications, seed=seed, progress=False
+).table
+check = exact.table[["resc", "regret", "cost", "tau"]].assign(
+    digits=(-np.log10(change.clip(lower=9e-7))).astype(int)
+)
 check["simulated"], check["s.e."] = simulated.resc, simulated.resc_se
 check["distance"] = (simulated.resc - check.resc) / simulated.resc_se
 chapter.table("exact", check, 4)
@@ -129,6 +140,7 @@ chapter.figure("stopping_times", plots.stopping_times(exact, ["PI", "PI-upper", 
 #
 # With noise gone, we can map small differences. Only the ratio of mean demand to sample cost matters ([chapter 7](07_sensitivity.ipynb), exercise 1), so we vary that and the amount of free data.
 
+
 # %%
 def saving(ratio, count):
     """MM's saving against PM, in percent of PM's RESC."""
@@ -144,10 +156,19 @@ savings = np.array([[saving(ratio, count) for ratio in ratios] for count in coun
 figure, ax = plt.subplots(figsize=(7, 3.8))
 colours = plt.matplotlib.colors.SymLogNorm(1, vmin=-60, vmax=60)
 cells = ax.pcolormesh(ratios, counts, savings, cmap="RdBu", norm=colours, shading="nearest", rasterized=True)
-ax.plot(mean_demand / sample_cost, initial, "o", color="black", markerfacecolor="white", label=f"{mean_demand:g} / {sample_cost:g}, {initial} observations")
+ax.plot(
+    mean_demand / sample_cost,
+    initial,
+    "o",
+    color="black",
+    markerfacecolor="white",
+    label=f"{mean_demand:g} / {sample_cost:g}, {initial} observations",
+)
 ax.set(xscale="log", xlabel="mean demand / sample cost", ylabel="initial observations $N_0$")
 ax.legend(loc="upper left")
-figure.colorbar(cells, label="MM's saving against PM, %", ticks=[-30, -10, -3, -1, 0, 1, 3, 10, 30], format="{x:g}")
+figure.colorbar(
+    cells, label="MM's saving against PM, %", ticks=[-30, -10, -3, -1, 0, 1, 3, 10, 30], format="{x:g}"
+)
 chapter.figure("mm_against_pm", figure)
 
 # %%
@@ -171,13 +192,25 @@ prove(sp.limit(N * fixed_regret, N, sp.oo), c * mu * L**2 / 2)
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 chances = exact.stopping_times.query("policy == 'MM'").set_index("tau").probability
 enough = (chances.cumsum() >= 0.99).idxmax()
-say(f"{enough} steps, which cost {enough * batch * sample_cost:g}. The average spend is {exact.table.cost['MM']:.2f}.")
+say(
+    f"{enough} steps, which cost {enough * batch * sample_cost:g}. The average spend is {exact.table.cost['MM']:.2f}."
+)
 
 # %% [markdown]
 # Previous: [7. Sensitivity](07_sensitivity.ipynb). Next: [9. The Bayes-optimal rule](09_optimal.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-chapter.table("mm_against_pm", pd.DataFrame(savings, pd.Index(counts, name="initial"), pd.Index(ratios, name="ratio")).stack().to_frame("saving"))
-chapter.record(digits=check.digits.min(), distance=check.distance.abs().max(), best_saving=savings.max(), worst_saving=savings.min())
+chapter.table(
+    "mm_against_pm",
+    pd.DataFrame(savings, pd.Index(counts, name="initial"), pd.Index(ratios, name="ratio"))
+    .stack()
+    .to_frame("saving"),
+)
+chapter.record(
+    digits=check.digits.min(),
+    distance=check.distance.abs().max(),
+    best_saving=savings.max(),
+    worst_saving=savings.min(),
+)
 chapter.finish()

@@ -59,6 +59,7 @@ expected_regret = integrate_terms(c / lam * (sp.exp(shortfall) - 1 - shortfall) 
 # %% [markdown]
 # For the paper's **plug-in** order, $q = L/\alpha$. The result is the expected mean demand, $\beta/(\alpha - 1)$, times a function $G$ of the shape alone. We write it with $h(x) = x - \ln(1 + x)$, which is never negative.
 
+
 # %%
 def h(x):
     return x - sp.log(sp.factor(1 + x))
@@ -66,6 +67,7 @@ def h(x):
 
 def G(shape):
     return c * (1 + L / shape) * (sp.exp(shape * h(L / shape)) - 1)
+
 
 # %%
 plug_in_regret = prove(expected_regret.subs(q, L / alpha), beta / (alpha - 1) * G(alpha))
@@ -91,7 +93,11 @@ exponent_fall = prove(exponent_now - exponent_later, n * h(-t / (1 + t)) + alpha
 u, v = sp.symbols("u v", positive=True)
 difference = G(alpha).subs(exponent_now, u + v) - G(alpha + n).subs(exponent_later, u)
 stable = prove(difference, c * fall * (sp.exp(u + v) - 1) + c * (1 + t) * sp.exp(u) * (sp.exp(v) - 1))
-agree(beta / nu * stable.subs({u: exponent_later, v: exponent_fall}), point | {n: 3}, model.mean_benefit(belief, 3))
+agree(
+    beta / nu * stable.subs({u: exponent_later, v: exponent_fall}),
+    point | {n: 3},
+    model.mean_benefit(belief, 3),
+)
 
 # %% [markdown]
 # ## Backward induction
@@ -137,8 +143,10 @@ right.plot(100 * (1 - lines.Optimal / lines.MM), markevery=0.1, **plots.style("O
 right.set(xlabel="observations $N$", ylabel="Optimal's line below MM's, %", ylim=(0, None))
 chapter.figure("optimal_boundary", figure)
 
-# %%
-say(f"At the start, Optimal continues above a sample mean of {lines.Optimal.iloc[0]:.3f}, and MM above {lines.MM.iloc[0]:.3f}.")
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    f"At the start, Optimal continues above a sample mean of {lines.Optimal.iloc[0]:.3f}, and MM above {lines.MM.iloc[0]:.3f}."
+)
 
 # %% [markdown]
 # The lines are so close because the benefit of data here only dwindles. Once a step fails to pay, only a freak observation can make a later one pay.
@@ -146,12 +154,14 @@ say(f"At the start, Optimal continues above a sample mean of {lines.Optimal.iloc
 # To put a price on the gap, we take today's posterior as the prior, and let `evaluate` average each policy's exact RESC over it. That is a second, independent route to the optimal value.
 
 # %%
-from_here = problem.replace(model=Exponential(price, cost, prior_shape=belief.shape, prior_rate=belief.rate), initial=0)
+from_here = problem.replace(
+    model=Exponential(price, cost, prior_shape=belief.shape, prior_rate=belief.rate), initial=0
+)
 on_average = stopping.evaluate(from_here, None, ["PM", "MM", "Optimal"]).table
 assert np.isclose(on_average.resc["Optimal"], bellman, rtol=1e-4)
 chapter.table("posterior_resc", on_average[["resc", "tau"]], 5)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"MM loses {on_average.resc['MM'] - on_average.resc['Optimal']:.5f} against the best rule there is.")
 
 # %% [markdown]
@@ -161,7 +171,10 @@ say(f"MM loses {on_average.resc['MM'] - on_average.resc['Optimal']:.5f} against 
 
 # %%
 truths = model.posterior(belief, np.linspace(0.02, 0.98, 25))
-at_truth = pd.concat({1 / rate: stopping.evaluate(from_here, rate, ["PM", "Optimal"]).table for rate in truths}, names=["truth"])
+at_truth = pd.concat(
+    {1 / rate: stopping.evaluate(from_here, rate, ["PM", "Optimal"]).table for rate in truths},
+    names=["truth"],
+)
 ax = plots.curves(at_truth, "truth")
 ax.set(xlabel="true mean demand (central 96% of the posterior)")
 chapter.figure("at_each_truth", ax)
@@ -186,7 +199,10 @@ best_share
 # %%
 predictive = Exponential(price, cost, order="predictive")
 print(agree(best_share * beta, point, predictive.decide(belief)))
-orders = {one.order: [one.decide(belief), one.expected_regret(belief), one.mean_benefit(belief)] for one in (model, predictive)}
+orders = {
+    one.order: [one.decide(belief), one.expected_regret(belief), one.mean_benefit(belief)]
+    for one in (model, predictive)
+}
 chapter.table("orders", pd.DataFrame(orders, ["order", "expected regret", "MRB"]).T.rename_axis("rule"), 4)
 
 # %% [markdown]
@@ -209,8 +225,17 @@ say(f"""Optimal's line lies {1 - early.Optimal / early.MM:.1%} below MM's. With 
 # %% [markdown]
 # Previous: [8. Exact answers](08_exact.ipynb). Next: [10. Looking ahead](10_lookahead.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-chapter.record(stop_now=stop_now, optimal=bellman, mm_loss=on_average.resc["MM"] - on_average.resc["Optimal"], lines=lines.iloc[0].to_dict())
-chapter.claim("Remark 1: one step stops no later", (lines.Optimal <= lines.MM).all(), "Proved from the recursion, and seen in the solved boundaries.")
+chapter.record(
+    stop_now=stop_now,
+    optimal=bellman,
+    mm_loss=on_average.resc["MM"] - on_average.resc["Optimal"],
+    lines=lines.iloc[0].to_dict(),
+)
+chapter.claim(
+    "Remark 1: one step stops no later",
+    (lines.Optimal <= lines.MM).all(),
+    "Proved from the recursion, and seen in the solved boundaries.",
+)
 chapter.finish()

@@ -85,7 +85,7 @@ value = stopping.value_of_information(problem)
 chapter.table("value_of_information", value.table)
 chapter.figure("net_benefit", plots.net_benefit(value))
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"""Perfect information is worth {value.evpi:.2f}, so no study that costs more can pay. The best sample to commit to
     is **{value.best_size}** more observations, for a net benefit of {value.best_net_benefit:.3f}.""")
 
@@ -102,7 +102,9 @@ say(f"""Perfect information is worth {value.evpi:.2f}, so no study that costs mo
 
 # %%
 depths = [1, 2, 4, 8, 16, 32, 64]
-seen = stopping.trace(problem, 1 / mean_demand, [*map(LookAhead, depths), "MM", "Optimal"], steps=0).table.iloc[0]
+seen = stopping.trace(
+    problem, 1 / mean_demand, [*map(LookAhead, depths), "MM", "Optimal"], steps=0
+).table.iloc[0]
 by_depth = [seen[LookAhead(h).name] for h in depths]
 assert np.all(np.diff([seen["MM"], *by_depth, seen["Optimal"]]) >= -1e-9)
 
@@ -111,7 +113,9 @@ figure, ax = plt.subplots(figsize=(7, 3.2))
 ax.plot(depths, by_depth, **plots.style("LookAhead"))
 for name in ["MM", "Optimal"]:
     ax.axhline(seen[name], **plots.style(name) | {"marker": None, "linewidth": 1})
-ax.set(xscale="log", xticks=depths, xticklabels=depths, xlabel="steps ahead $h$", ylabel="indicator at step 0")
+ax.set(
+    xscale="log", xticks=depths, xticklabels=depths, xlabel="steps ahead $h$", ylabel="indicator at step 0"
+)
 ax.legend(loc="center right")
 chapter.figure("lookahead_indicator", figure)
 
@@ -141,13 +145,17 @@ prove(sp.limit(evsi.subs(n, alpha) / evpi, alpha, sp.oo), sp.Rational(1, 2))
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 best = max(value.best_size, 1)
-net = stopping.value_of_information(problem, steps=[best // 2, best, 2 * best]).table.set_index("size").net_benefit
+net = (
+    stopping.value_of_information(problem, steps=[best // 2, best, 2 * best])
+    .table.set_index("size")
+    .net_benefit
+)
 # The peak is broad, and falls away faster on the side of buying too much.
 pd.DataFrame({"net benefit": net, "share": net / net.iloc[1]}).round(2)
 
 # %% [markdown]
 # Previous: [9. The Bayes-optimal rule](09_optimal.ipynb). Next: [11. What data really costs](11_costs.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.finish()

@@ -50,6 +50,7 @@ plain = Problem(model, initial=initial, sample_cost=sample_cost, smoothing=1)
 #
 # All results in this chapter are exact and unsmoothed, and but for one are at the true rate. At a single rate, looking further ahead is not *always* better ([chapter 9](09_optimal.ipynb)).
 
+
 # %%
 def results(problem, policies=("PM", "MM", "Optimal")):
     return stopping.evaluate(problem, true_rate, policies).table[["resc", "regret", "cost", "tau"]]
@@ -83,7 +84,7 @@ dear_start = plain.replace(setup_cost=[setup_cost, 0])
 dear = results(dear_start, ["PM", "MM", LookAhead(2), LookAhead(5), LookAhead(10), LookAhead(20), "Optimal"])
 chapter.table("dear_first_sample", dear)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"""MM takes {dear.tau["MM"]:.1f} steps on average and has RESC {dear.resc["MM"]:.2f}. Optimal takes
     {dear.tau["Optimal"]:.1f} and has {dear.resc["Optimal"]:.2f}.""")
 
@@ -103,7 +104,10 @@ chapter.figure("dear_first_sample", ax)
 
 # %%
 sizes = [1, 3, 5, 7, 10, 15, 20, 25, 30, 37, 45, 55, 70, 85, 100, 130]
-tables = {size: stopping.evaluate(plain.replace(setup_cost=setup_cost, batch=size), true_rate, ["PM", "MM"]).table for size in sizes}
+tables = {
+    size: stopping.evaluate(plain.replace(setup_cost=setup_cost, batch=size), true_rate, ["PM", "MM"]).table
+    for size in sizes
+}
 by_batch = pd.concat(tables, names=["batch"])
 chapter.table("batch_sizes", by_batch)
 ax = plots.curves(by_batch, "batch")
@@ -129,6 +133,7 @@ results(plain.replace(batch=[2, 4, 8, 16])).round(3)
 #
 # A function could turn cheap at any time, so we give a horizon, and backward induction covers all of it. The gain is small here, so we measure it where it is certain: on average over the posterior, for initial data whose mean is `mean_demand`.
 
+
 # %%
 def weekly(step, belief):
     return sample_cost * (6 if step % 7 >= 5 else 1)
@@ -136,12 +141,15 @@ def weekly(step, belief):
 
 informed = Exponential(price, cost, prior_shape=initial, prior_rate=initial * mean_demand)
 weekends = Problem(informed, initial=0, sample_cost=weekly, smoothing=1, horizon=150)
-stopping.evaluate(weekends, None, ["PM", "MM", LookAhead(3), "Optimal"]).table[["resc", "regret", "cost", "tau"]].round(3)
+stopping.evaluate(weekends, None, ["PM", "MM", LookAhead(3), "Optimal"]).table[
+    ["resc", "regret", "cost", "tau"]
+].round(3)
 
 # %% [markdown]
 # ## A cost that depends on the state
 #
 # Counting a busy day may take longer than counting a quiet one. Let the cost be proportional to the sample mean.
+
 
 # %%
 def by_size(step, belief):
@@ -171,7 +179,7 @@ say(f"With a first batch of {best_batch}, MM has RESC {rescued:.2f}, against {de
 # %% [markdown]
 # Previous: [10. Looking ahead](10_lookahead.ipynb). Next: [12. Any stochastic program](12_any_model.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.record(dear=dear.resc.to_dict())
 chapter.finish()

@@ -73,6 +73,7 @@ normal.check_initial(initial)
 #
 # Here is the paper's newsvendor at its baseline prices, with none of chapter 4's formulas.
 
+
 # %%
 class PlainNewsvendor(Model):
     prior = (0, 0)  # the Gamma shape and rate
@@ -95,16 +96,25 @@ class PlainNewsvendor(Model):
     def payoff(self, order, rate):
         return 10 * -np.expm1(-rate * order) / rate - 3 * order
 
+
 # %% [markdown]
 # `indicators` reports each policy's indicator with an estimate of its numerical error, which it gets by doubling the nodes and moving them. The Oracle's indicator is RB, and MM's is MRB. A batch of five needs five dimensions, and so tries the quasi-Monte Carlo route.
+
 
 # %%
 def both_paths(batch):
     general, closed = (
-        stopping.indicators(Problem(model, batch=batch), model.fit([80] * 20), ["Oracle", "MM", "PM", "PI", "MI"], truth=1 / 120)
+        stopping.indicators(
+            Problem(model, batch=batch),
+            model.fit([80] * 20),
+            ["Oracle", "MM", "PM", "PI", "MI"],
+            truth=1 / 120,
+        )
         for model in (PlainNewsvendor(), Exponential())
     )
-    return pd.DataFrame({"general": general.indicator, "error": general.error, "closed form": closed.indicator})
+    return pd.DataFrame(
+        {"general": general.indicator, "error": general.error, "closed form": closed.indicator}
+    )
 
 
 paths = pd.concat({batch: both_paths(batch) for batch in (1, 5)}, names=["batch"])
@@ -127,17 +137,22 @@ say(f"RB and MRB match the closed forms within {worst_miss:.2%}, and within the 
 # %%
 t, z = sp.symbols("t z", real=True)
 bell = sp.exp(-(t**2) / 2) / sp.sqrt(2 * sp.pi)
-shortage = prove(sp.integrate((t - z) * bell, (t, z, sp.oo)), bell.subs(t, z) - z * (1 - sp.erf(z / sp.sqrt(2))) / 2)
+shortage = prove(
+    sp.integrate((t - z) * bell, (t, z, sp.oo)), bell.subs(t, z) - z * (1 - sp.erf(z / sp.sqrt(2))) / 2
+)
 shortage
 
 # %%
 order = mean_demand + deviation * z
 short = deviation * shortage
-profit = price * (mean_demand - short) - cost * order + salvage * (order - mean_demand + short) - penalty * short
+profit = (
+    price * (mean_demand - short) - cost * order + salvage * (order - mean_demand + short) - penalty * short
+)
 agree(profit, {z: 0.5}, normal.payoff(mean_demand + deviation / 2, (mean_demand, deviation)))
 
 # %% [markdown]
 # The documentation of the inventory library [Stockpyl](https://stockpyl.readthedocs.io) publishes a worked case of each: overage 0.18, underage 0.70, mean 50, and for the normal a deviation of 8. Its "cost" is the expected loss from surplus and shortage.
+
 
 # %%
 def known_case(model, truth):
@@ -169,8 +184,17 @@ chapter.table("normal", normal_study.table[["resc", "resc_se", "tau"]])
 # %%
 figure, ax = plt.subplots(figsize=(7, 3.2))
 totals = np.arange(20, 161)  # both models remember only the total
-for model, name, line in [(poisson, "Poisson", "-"), (Exponential(price, cost, salvage, penalty), "exponential", "--")]:
-    ax.plot(totals / 20, [model.mean_benefit(model.fit([total] + [0] * 19)) for total in totals], line, color="black", label=name)
+for model, name, line in [
+    (poisson, "Poisson", "-"),
+    (Exponential(price, cost, salvage, penalty), "exponential", "--"),
+]:
+    ax.plot(
+        totals / 20,
+        [model.mean_benefit(model.fit([total] + [0] * 19)) for total in totals],
+        line,
+        color="black",
+        label=name,
+    )
 ax.set(xlabel="mean of 20 observations", ylabel="MRB of one more", ylim=(0, None))
 ax.legend()
 chapter.figure("poisson_benefit", figure)
@@ -189,6 +213,7 @@ chapter.table("poisson", poisson_study.table[["resc", "resc_se", "tau"]])
 # A filling machine is off by an unknown amount $\theta$, and each bottle varies by a further 2 ml. We choose how much to add to the setting. Every extra millilitre is given away, and every bottle under its label is scrapped. Test bottles cost money. How many should we measure?
 #
 # The belief about $\theta$ is normal, kept as its mean and the number of bottles that it is worth.
+
 
 # %%
 class Filling(Model):
@@ -209,10 +234,14 @@ class Filling(Model):
         return offset + self.noise * ndtri(u)
 
     def best(self, offset):  # where one more millilitre saves as much scrap as it costs
-        return self.noise * np.sqrt(2 * np.log(self.scrap / (self.giveaway * self.noise * np.sqrt(2 * np.pi)))) - offset
+        return (
+            self.noise * np.sqrt(2 * np.log(self.scrap / (self.giveaway * self.noise * np.sqrt(2 * np.pi))))
+            - offset
+        )
 
     def payoff(self, extra, offset):
         return -self.giveaway * (extra + offset) - self.scrap * ndtr(-(extra + offset) / self.noise)
+
 
 # %% [markdown]
 # That is all. The comparison table and the plots come with it. With no `truth`, each path draws its own offset from the prior.
@@ -250,7 +279,7 @@ float(Normal(price=10, cost=9).best((2, 10)))
 # %% [markdown]
 # Previous: [11. What data really costs](11_costs.ipynb). Next: [13. A clinical trial](13_trial.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.record(worst_miss=worst_miss)
 chapter.finish()

@@ -74,7 +74,11 @@ prove(one_step_gain(lambda rate: M * (rate - p_0)), 0)
 # %%
 mean_benefit = one_step_gain(lambda rate: M * sp.Max(rate - p_0, 0))
 tie = Beta(3 * standard_rate, 3 * (1 - standard_rate))
-agree(mean_benefit, {a: tie.successes, b: tie.failures, M: population, p_0: standard_rate}, model.mean_benefit(tie))
+agree(
+    mean_benefit,
+    {a: tie.successes, b: tie.failures, M: population, p_0: standard_rate},
+    model.mean_benefit(tie),
+)
 
 # %% [markdown]
 # ## What that costs
@@ -88,7 +92,9 @@ chapter.table("trial", study.table[["resc", "regret", "cost", "tau"]])
 
 # %%
 for name in ["MM", "Optimal"]:
-    print(f"{name}: prior expected RESC {study.table.resc[name]:.3f}, with {study.table.tau[name]:.3f} patients on average")
+    print(
+        f"{name}: prior expected RESC {study.table.resc[name]:.3f}, with {study.table.tau[name]:.3f} patients on average"
+    )
 for warning in study.warnings:
     print(warning)
 
@@ -98,6 +104,7 @@ for warning in study.warnings:
 # ## The stopping region
 #
 # We ask each policy about every count of successes in a trial of each size.
+
 
 # %%
 def continues(policy, largest):
@@ -109,18 +116,28 @@ def continues(policy, largest):
         region[wins, patients] = ready.indicator(problem, State(patients, belief)) >= sample_cost
     return region
 
+
 # %%
 largest = 80
 zones = continues(LookAhead(None), largest) + continues(LookAhead(1), largest)
 wins, patients = np.indices(zones.shape)
-colours = {"stop, and keep the standard": "#DDDDDD", "stop, and adopt": "#F6F0DC", "only Optimal continues": "#0072B2", "MM continues too": plots.style("MM")["color"]}
+colours = {
+    "stop, and keep the standard": "#DDDDDD",
+    "stop, and adopt": "#F6F0DC",
+    "only Optimal continues": "#0072B2",
+    "MM continues too": plots.style("MM")["color"],
+}
 adopt = model.decide(Beta(prior_successes + wins, prior_failures + np.maximum(patients - wins, 0)))
 picture = np.ma.masked_where(wins > patients, np.where(zones > 0, zones + 1, adopt))
 
 # %%
 figure, ax = plt.subplots(figsize=(7, 4))
-ax.pcolormesh(patients, wins, picture, cmap=ListedColormap(list(colours.values())), vmin=-0.5, vmax=3.5, rasterized=True)
-ax.legend([plt.Rectangle((0, 0), 1, 1, color=colour) for colour in colours.values()], colours, loc="upper left")
+ax.pcolormesh(
+    patients, wins, picture, cmap=ListedColormap(list(colours.values())), vmin=-0.5, vmax=3.5, rasterized=True
+)
+ax.legend(
+    [plt.Rectangle((0, 0), 1, 1, color=colour) for colour in colours.values()], colours, loc="upper left"
+)
 ax.set(xlabel="patients so far", ylabel="successes so far")
 ax.grid(False)
 chapter.figure("trial_region", figure)
@@ -159,7 +176,9 @@ def worth(wins, losses):
     return max(stop, rate * worth(wins + 1, losses) + (1 - rate) * worth(wins, losses + 1) - sample_cost)
 
 
-perfect = model.expected_regret(model.prior) + population * max(model.estimate(model.prior) - standard_rate, 0)
+perfect = model.expected_regret(model.prior) + population * max(
+    model.estimate(model.prior) - standard_rate, 0
+)
 library = stopping.evaluate(problem.replace(horizon=30), None, "Optimal").table.resc["Optimal"]
 assert np.isclose(perfect - worth(0, 0), library)
 say(f"Both give {library:.3f}.")
@@ -169,12 +188,14 @@ say(f"Both give {library:.3f}.")
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 batched = stopping.evaluate(problem.replace(batch=10), None, "MM").table.resc["MM"]
-say(f"Its RESC is then {batched:.1f}, against {resc['MM']:.1f}. A batch is a crude way to look ahead: ten patients can reverse what one cannot.")
+say(
+    f"Its RESC is then {batched:.1f}, against {resc['MM']:.1f}. A batch is a crude way to look ahead: ten patients can reverse what one cannot."
+)
 
 # %% [markdown]
 # Previous: [12. Any stochastic program](12_any_model.ipynb). Next: [14. The farmer](14_farmer.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.record(resc=resc.to_dict(), tau=study.table.tau.to_dict())
 chapter.finish()

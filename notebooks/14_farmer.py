@@ -54,7 +54,9 @@ chapter = Chapter("14_farmer", globals())
 crops = ["wheat", "corn", "beets"]
 trades = ["buy wheat", "buy corn", "sell wheat", "sell corn", "sell beets", "sell beets over quota"]
 rows = ["feed wheat", "feed corn", "beets grown", "beet quota"]
-W = pd.DataFrame([[-1, 0, 1, 0, 0, 0], [0, -1, 0, 1, 0, 0], [0, 0, 0, 0, 1, 1], [0, 0, 0, 0, 1, 0]], rows, trades)
+W = pd.DataFrame(
+    [[-1, 0, 1, 0, 0, 0], [0, -1, 0, 1, 0, 0], [0, 0, 0, 0, 1, 1], [0, 0, 0, 0, 1, 0]], rows, trades
+)
 T = pd.DataFrame(-np.vstack([np.diag([2.5, 3, 20]), np.zeros(3)]) + 0, rows, crops)  # in an average year
 h = pd.Series([-200, -240, 0, 6000], rows, name="h")
 pd.concat([T, W, h], axis=1)
@@ -79,7 +81,9 @@ equal = (1 / 3, 1 / 3, 1 / 3)
 plan = model.best(equal)
 assert np.allclose(plan.first_stage, farmer().best(equal).first_stage)
 ours = [*plan.first_stage, model.payoff(plan, equal), model.value_of_foresight(equal)]
-book = pd.DataFrame([ours, [170, 80, 250, 108_390, 7015.56]], ["ours", "published"], [*crops, "expected profit", "EVPI"])
+book = pd.DataFrame(
+    [ours, [170, 80, 250, 108_390, 7015.56]], ["ours", "published"], [*crops, "expected profit", "EVPI"]
+)
 chapter.table("farmer", book.rename_axis("source"), 2)
 
 # %% [markdown]
@@ -92,7 +96,9 @@ chapter.table("farmer", book.rename_axis("source"), 2)
 # %%
 poor, good = np.meshgrid(*2 * [np.linspace(0, 1, 401)])
 possible = poor + good <= 1
-acres = np.column_stack(model.best((poor[possible], np.maximum(1 - poor - good, 0)[possible], good[possible])).first_stage)
+acres = np.column_stack(
+    model.best((poor[possible], np.maximum(1 - poor - good, 0)[possible], good[possible])).first_stage
+)
 plans, which, sizes = np.unique(acres.round(), axis=0, return_inverse=True, return_counts=True)
 regions = np.full(poor.shape, np.nan)
 regions[possible] = which
@@ -101,7 +107,14 @@ regions[possible] = which
 figure, ax = plt.subplots(figsize=(6, 4.6))
 ax.pcolormesh(poor, good, regions, cmap="cividis", alpha=0.55, rasterized=True)
 for number in np.flatnonzero(sizes > 2000):
-    ax.text(poor[regions == number].mean(), good[regions == number].mean(), "{:.0f}\n{:.0f}\n{:.0f}".format(*plans[number]), ha="center", va="center", size=9)
+    ax.text(
+        poor[regions == number].mean(),
+        good[regions == number].mean(),
+        "{:.0f}\n{:.0f}\n{:.0f}".format(*plans[number]),
+        ha="center",
+        va="center",
+        size=9,
+    )
 ax.plot(*np.take(model.estimate(model.prior), [0, 2]), "o", color="black", label="prior mean")
 ax.set(xlabel="probability of a poor harvest", ylabel="probability of a good harvest")
 ax.legend(title="labels: acres of wheat, corn, beets")
@@ -118,7 +131,7 @@ problem = Problem(model, initial=0, sample_cost=sample_cost, budget=40 * sample_
 value = stopping.value_of_information(problem)
 chapter.figure("farmer_net_benefit", plots.net_benefit(value))
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(f"""Knowing the probabilities exactly is worth about {value.evpi:,.0f}. At {sample_cost:g} a record, the best number to order in
     advance is **{value.best_size}**, for a net benefit of {value.best_net_benefit:,.0f}.""")
 
@@ -127,13 +140,17 @@ say(f"""Knowing the probabilities exactly is worth about {value.evpi:,.0f}. At {
 
 # %%
 rules = ["FB", "PM", "PI", "MM", "MI", "BestFixed", LookAhead(3), "Optimal", "Oracle", "HB", "HBF"]
-study = stopping.simulate(problem.replace(horizon=100), None, rules, replications=replications, seed=seed, progress=False)
+study = stopping.simulate(
+    problem.replace(horizon=100), None, rules, replications=replications, seed=seed, progress=False
+)
 for warning in study.warnings:
     print(warning)
 chapter.table("farmer_study", study.table[["resc", "resc_se", "regret", "cost", "tau"]], 1)
 
 # %%
-gap, gap_se = study.differences.query("policy == 'MM' and other == 'Optimal'")[["difference", "difference_se"]].iloc[0]
+gap, gap_se = study.differences.query("policy == 'MM' and other == 'Optimal'")[
+    ["difference", "difference_se"]
+].iloc[0]
 say(f"""MM buys {study.table.tau["MM"]:.1f} records on average and Optimal {study.table.tau["Optimal"]:.1f}. MM's RESC less Optimal's is
     {gap:.0f} ± {gap_se:.0f}. As in [the trial](13_trial.ipynb), MM quits as soon as no single record can change the plan.""")
 
@@ -144,7 +161,9 @@ say(f"""MM buys {study.table.tau["MM"]:.1f} records on average and Optimal {stud
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 informed = stopping.value_of_information(problem, model.fit([0, 1, 2] * 10))
-say(f"The best number is {informed.best_size}. Knowing the probabilities is now worth about {informed.evpi:,.0f}, against {value.evpi:,.0f} before.")
+say(
+    f"The best number is {informed.best_size}. Knowing the probabilities is now worth about {informed.evpi:,.0f}, against {value.evpi:,.0f} before."
+)
 
 # %% [markdown]
 # **Exercise 2.** Remove the limit on land. What does the library say?
@@ -161,7 +180,12 @@ except ValueError as refusal:
 # %% [markdown]
 # Previous: [13. A clinical trial](13_trial.ipynb). Next: [15. Real data](15_real_data.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
-chapter.record(best_size=value.best_size, evpi=value.evpi, resc=study.table.resc.to_dict(), resc_se=study.table.resc_se.to_dict())
+chapter.record(
+    best_size=value.best_size,
+    evpi=value.evpi,
+    resc=study.table.resc.to_dict(),
+    resc_se=study.table.resc_se.to_dict(),
+)
 chapter.finish()

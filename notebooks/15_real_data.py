@@ -141,7 +141,9 @@ z, w = sp.symbols("z w", real=True)
 def normal_mean(expression, variable):
     bell = sp.exp(-(variable**2) / 2) / sp.sqrt(2 * sp.pi)
     terms = sp.Poly(expression, variable).terms()
-    return sum(factor * sp.integrate(variable**power * bell, (variable, -sp.oo, sp.oo)) for (power,), factor in terms)
+    return sum(
+        factor * sp.integrate(variable**power * bell, (variable, -sp.oo, sp.oo)) for (power,), factor in terms
+    )
 
 
 error = sigma * z / sp.sqrt(N)
@@ -158,12 +160,19 @@ share
 
 # %%
 print(agree(share, {N: 60, n: 5}, model.mean_benefit(belief, 5) / model.expected_regret(belief)))
-print(agree(real_benefit / expected_regret, {N: 60, n: 5, z: 2}, model.benefit(belief, 2, 5) / model.expected_regret(belief)))
+print(
+    agree(
+        real_benefit / expected_regret,
+        {N: 60, n: 5, z: 2},
+        model.benefit(belief, 2, 5) / model.expected_regret(belief),
+    )
+)
 
 # %% [markdown]
 # So **the next observation is worth today's expected regret divided by $N + 1$.** This is a large-sample approximation, and the replay below is its test.
 #
 # As a rival we add the textbook shortcut: order the sample quantile, and take expected regret to be $r q (1 - q) / 2 N f$, with the density $f$ read off two nearby quantiles.
+
 
 # %%
 class Shortcut(Empirical):
@@ -172,23 +181,36 @@ class Shortcut(Empirical):
         step = min(q, 1 - q) / 2
         low, high = np.quantile(belief.values, [q - step, q + step], axis=-1)
         order = np.quantile(belief.values, q, axis=-1, method="inverted_cdf")
-        return belief._replace(order=order, regret=self.price * q * (1 - q) / (2 * belief.size) * (high - low) / (2 * step))
+        return belief._replace(
+            order=order, regret=self.price * q * (1 - q) / (2 * belief.size) * (high - low) / (2 * step)
+        )
+
 
 # %% [markdown]
 # ## The replay
 #
 # `replay` draws observations from a recorded series, lets a model believe what it likes, and judges its order on the whole series. Drawing at random removes any trend or weekly pattern, so this tests the *shape* of demand alone. Results are scaled to a mean demand of 120.
 
+
 # %%
 def replayed(values, model):
     scale = 120 / values.mean()
-    problem = Problem(model, initial=initial, sample_cost=sample_cost / scale, budget=40 * sample_cost / scale, smoothing=1)
-    table = stopping.replay(problem, values, ["FB", "PM", "MM"], replications=replications, seed=seed, progress=False).table
+    problem = Problem(
+        model, initial=initial, sample_cost=sample_cost / scale, budget=40 * sample_cost / scale, smoothing=1
+    )
+    table = stopping.replay(
+        problem, values, ["FB", "PM", "MM"], replications=replications, seed=seed, progress=False
+    ).table
     return table[["resc", "resc_se", "regret"]].mul(scale).join(table.tau)
 
 
-models = {family.__name__: family(price, cost) for family in (Exponential, Normal, Poisson, Shortcut, Empirical)}
-results = pd.concat({(name, kind): replayed(values, one) for name, values in series.items() for kind, one in models.items()}, names=["series", "model"])
+models = {
+    family.__name__: family(price, cost) for family in (Exponential, Normal, Poisson, Shortcut, Empirical)
+}
+results = pd.concat(
+    {(name, kind): replayed(values, one) for name, values in series.items() for kind, one in models.items()},
+    names=["series", "model"],
+)
 
 # %%
 under_mm = results.xs("MM", level="policy")
@@ -199,14 +221,23 @@ figure, axes = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
 for ax, name in zip(axes, series, strict=True):
     rows = under_mm.loc[name]
     ax.barh(rows.index, rows.regret, color="#0072B2", label="regret")
-    ax.barh(rows.index, rows.resc - rows.regret, left=rows.regret, xerr=rows.resc_se, color="#BBBBBB", label="sampling cost")
+    ax.barh(
+        rows.index,
+        rows.resc - rows.regret,
+        left=rows.regret,
+        xerr=rows.resc_se,
+        color="#BBBBBB",
+        label="sampling cost",
+    )
     ax.set(title=name, xlabel="expected RESC under MM", ylim=(len(rows) - 0.5, -0.5))
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
 chapter.figure("replay", figure)
 
 # %%
 resc = under_mm.resc.unstack()
-ratios = "; ".join(f"{resc.Exponential[name] / resc.Empirical[name]:.1f} times as much on {name}" for name in series)
+ratios = "; ".join(
+    f"{resc.Exponential[name] / resc.Empirical[name]:.1f} times as much on {name}" for name in series
+)
 say(f"""Against the empirical model, the exponential one loses {ratios}. Averaged over the three series, the empirical model has
     RESC {resc.Empirical.mean():.1f}, the shortcut {resc.Shortcut.mean():.1f} and the exponential {resc.Exponential.mean():.1f}.""")
 
@@ -223,13 +254,16 @@ chapter.table("replay", results.resc.unstack("policy", sort=False), 2)
 #
 # **Exercise 1.** How much regret is left on each series if the exponential model is given *all* of it?
 
+
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 def floor(values):
     def profit(order):
         return price * np.minimum(order, values).mean() - cost * order
 
     exponential = Exponential(price, cost)
-    return (max(map(profit, values)) - profit(exponential.decide(exponential.fit(values)))) * 120 / values.mean()
+    return (
+        (max(map(profit, values)) - profit(exponential.decide(exponential.fit(values)))) * 120 / values.mean()
+    )
 
 
 # Scaled to a mean of 120, like the table above.
@@ -244,7 +278,7 @@ print(*stopping.advise(series["Chicago"][:60], price, cost, model="exponential")
 # %% [markdown]
 # Previous: [14. The farmer](14_farmer.ipynb). Next: [16. Advice on your own data](16_advice.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.record(resc=resc.to_dict())
 chapter.finish()

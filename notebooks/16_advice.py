@@ -59,7 +59,15 @@ chapter = Chapter("16_advice", globals())
 # %%
 source = SOURCES / "examples" / "synthetic_demand.csv" if file is None else file
 demand = read_demand(source, column=column, decimal=decimal, encoding=encoding, sheet=sheet)
-terms = dict(price=price, cost=cost, salvage=salvage, penalty=penalty, periods=periods, sample_cost=sample_cost, batch=batch)
+terms = dict(
+    price=price,
+    cost=cost,
+    salvage=salvage,
+    penalty=penalty,
+    periods=periods,
+    sample_cost=sample_cost,
+    batch=batch,
+)
 advice = stopping.advise(demand.values, model=model, policy=policy, **terms)
 advice.warnings[:0] = demand.warnings
 print(advice, *(f"Warning: {warning}" for warning in advice.warnings), sep="\n")
@@ -96,6 +104,7 @@ chapter.figure("advice_net_benefit", plots.net_benefit(information))
 #
 # If the models agree, the choice among them does not matter. If not, prefer the empirical one, unless you have a reason to believe in a family.
 
+
 # %%
 def opinion(family):
     try:
@@ -103,7 +112,13 @@ def opinion(family):
     except ValueError:
         return {"action": "cannot describe these data"}
     fits = not any("fits these data badly" in warning for warning in other.warnings)
-    return {"action": other.action, "order": other.order, "benefit": other.benefit, "more": other.more_observations, "fit": "not rejected" if fits else "bad"}
+    return {
+        "action": other.action,
+        "order": other.order,
+        "benefit": other.benefit,
+        "more": other.more_observations,
+        "fit": "not rejected" if fits else "bad",
+    }
 
 
 families = pd.Index(["empirical", "exponential", "normal", "poisson"], name="model")
@@ -131,7 +146,7 @@ except ValueError as refusal:
 # %% [markdown]
 # Previous: [15. Real data](15_real_data.ipynb). Next: [17. The explorer](17_explorer.ipynb).
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.record(advice=advice.to_dict())
 chapter.finish()

@@ -43,11 +43,17 @@ chapter = Chapter("17_explorer", globals())
 # %% [markdown]
 # On the left, a policy continues while the sample mean is above its line. A typical path runs along the true mean, so it stops about where the two cross. On the right is the exact expected RESC. No indicator is smoothed.
 
+
 # %%
 def solve(price, cost, sample_cost, initial):
     problem = Problem(Exponential(price, cost), initial=initial, sample_cost=sample_cost, smoothing=1)
-    study = stopping.evaluate(problem, 1 / mean_demand, ["FB", "PM", "PI", "MM", "MI", "Optimal", "Oracle", "HBF"])
-    return stopping.boundaries(problem, min(10 + int(1.2 * study.table.tau["MI"]), 150), ["PI", "MM", "MI", "Optimal"]), study
+    study = stopping.evaluate(
+        problem, 1 / mean_demand, ["FB", "PM", "PI", "MM", "MI", "Optimal", "Oracle", "HBF"]
+    )
+    return stopping.boundaries(
+        problem, min(10 + int(1.2 * study.table.tau["MI"]), 150), ["PI", "MM", "MI", "Optimal"]
+    ), study
+
 
 # %%
 def picture(**settings):
@@ -57,6 +63,7 @@ def picture(**settings):
     plots.boundaries(lines, left)
     plots.comparison(study, ax=right).set_xlim(0, 1.1 * study.table.resc.max())
     return figure
+
 
 # %% [markdown]
 # ## A still picture
@@ -75,12 +82,21 @@ chapter.figure("explorer", picture(**start))
 # %%
 look = {"continuous_update": False, "style": {"description_width": "7em"}}
 sliders = {
-    "price": widgets.FloatSlider(price, min=min(1, price), max=max(30, price), step=0.5, description="price", **look),
-    "cost": widgets.FloatSlider(cost, min=min(0.5, cost), max=max(15, cost), step=0.5, description="cost", **look),
-    "sample_cost": widgets.FloatLogSlider(sample_cost, min=-1.5, max=1.5, step=0.05, description="sample cost", **look),
-    "initial": widgets.IntSlider(initial, min=min(3, initial), max=max(100, initial), description="initial data", **look),
+    "price": widgets.FloatSlider(
+        price, min=min(1, price), max=max(30, price), step=0.5, description="price", **look
+    ),
+    "cost": widgets.FloatSlider(
+        cost, min=min(0.5, cost), max=max(15, cost), step=0.5, description="cost", **look
+    ),
+    "sample_cost": widgets.FloatLogSlider(
+        sample_cost, min=-1.5, max=1.5, step=0.05, description="sample cost", **look
+    ),
+    "initial": widgets.IntSlider(
+        initial, min=min(3, initial), max=max(100, initial), description="initial data", **look
+    ),
 }
 image, message = widgets.Image(format="png", layout={"max_width": "100%"}), widgets.Label()
+
 
 # %%
 def redraw(change=None):
@@ -92,6 +108,7 @@ def redraw(change=None):
     figure.savefig(png := BytesIO(), dpi=100)
     plt.close(figure)
     image.value, message.value = png.getvalue(), ""
+
 
 # %% tags=["remove-output", "nbval-ignore-output"]
 for slider in sliders.values():
@@ -107,7 +124,9 @@ widgets.VBox([*sliders.values(), message, image])
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
 # No. A boundary depends on how many observations we hold, and not on who paid for them. We just start further along it.
 fewer, more = (solve(**start | {"initial": count})[0].MM[initial + 5] for count in (initial, initial + 5))
-say(f"At {initial + 5} observations MM's line is at {fewer:.2f} from the one start, and at {more:.2f} from the other.")
+say(
+    f"At {initial + 5} observations MM's line is at {fewer:.2f} from the one start, and at {more:.2f} from the other."
+)
 
 # %% [markdown]
 # **Exercise 2.** Double the price, the cost and the sample cost together. What changes?
@@ -121,6 +140,6 @@ say(f"""Only the currency. MM's line starts at {lines.MM.iloc[0]:.2f} before and
 # %% [markdown]
 # Previous: [16. Advice on your own data](16_advice.ipynb). This is the last chapter.
 
-# %% tags=["remove-cell"]
+# %% jupyter={"source_hidden": true} tags=["remove-cell"]
 # Save the results, if there is an output_dir.
 chapter.finish()
