@@ -22,7 +22,7 @@
 #
 # **It assumes** that you know what an expected value is. All symbols are in the [notation table](../docs/notation.md).
 #
-# These chapters follow Xin Li, Juergen Branke and Xuan Vinh Doan, *How much Data do We Need? Sequential Data Collection for Stochastic Programming*, which we call "the paper". Each starts with a cell of parameters, set to the paper's baseline unless it says otherwise. Change them and run again: sentences that hold numbers are computed, by folded cells, and will follow.
+# These chapters follow Xin Li, Juergen Branke and Xuan Vinh Doan, *How much Data do We Need? Sequential Data Collection for Stochastic Programming*, which we call "the paper". Each starts with a cell of parameters, which up to chapter 9 are set to the paper's baseline. Change them and run again: sentences that hold numbers are computed, by folded cells, and will follow.
 
 # %% tags=["parameters"]
 mean_demand = 120  # the true mean of demand, 1 / lambda*
@@ -43,7 +43,7 @@ chapter = Chapter("01_question", globals())
 # %% [markdown]
 # ## A stall and a survey
 #
-# You will stock a stall once. You buy at one price and sell at a higher one, and what you do not sell is lost. The right order depends on demand, and you know demand only through a few past days. A survey firm will sell you more observations, one at a time.
+# You will stock a stall once. You buy at one price and sell at a higher one, and what you do not sell is lost. The right order depends on demand, and you know demand only through a few past days. A survey firm will sell you more observations, one at a time; each purchase is a **step**. Demand is exponentially distributed, with a rate $\lambda$ that you do not know. Its mean is $1/\lambda$.
 
 # %%
 model = Exponential(price, cost)

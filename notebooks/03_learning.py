@@ -103,14 +103,14 @@ lemma_3 = lam_k * (alpha_0 + N + 1) / (alpha_0 + N + lam_k * d)
 prove(later, lemma_3)
 
 # %% [markdown]
-# The paper's flat prior is the limit $\alpha_0, \beta_0 \to 0$. The estimate is then one over the sample mean.
+# The paper's flat prior is the limit $\alpha_0, \beta_0 \to 0$, which is flat in $\ln\lambda$. The estimate is then one over the sample mean.
 
 # %%
 lemma_3_flat = lam_k * (N + 1) / (N + lam_k * d)
 prove(sp.limit(later, alpha_0, 0), lemma_3_flat)
 
 # %% [markdown]
-# An observation above the mean lowers the estimated rate, and one below raises it, by a share of about $1/N$. Now for the library, on random data.
+# An observation above the mean lowers the estimated rate, and one below raises it, by a share of about $(\lambda_k d - 1)/N$. Now for the library, on random data.
 
 # %%
 data = np.random.default_rng(seed).exponential(mean_demand, 16 * initial)
@@ -148,6 +148,11 @@ ax.axvline(1 / mean_demand, color="grey", label="true rate")
 ax.set(xlabel=r"rate $\lambda$", ylabel="posterior density")
 ax.legend()
 chapter.figure("posterior", figure)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(f"""The mean of all {len(data)} observations is {data.mean():.1f}, which is
+    {abs(data.mean() / mean_demand - 1) * len(data) ** 0.5:.1f} standard errors from the truth. A posterior centres on the
+    data, and so misses as the data does; exercise 2 counts how often.""")
 
 # %% [markdown]
 # It takes four times the data to halve the relative width. Chapter 2 showed that loss goes with the square of the error, so we should expect regret to fall like $1/N$.

@@ -170,7 +170,7 @@ chapter.table(
 class OneAhead(Policy):
     """MM with N + 1 for N, at the same sample mean."""
 
-    name = "N + 1 in MRB"
+    name, smoothed = "N + 1 in MRB", True
 
     def indicator(self, problem, state):
         shape, rate = state.belief
@@ -178,14 +178,15 @@ class OneAhead(Policy):
 
 
 # %%
-variants = stopping.evaluate(baseline.replace(smoothing=1), baseline_rate, ["MM", OneAhead()])
-times = variants.stopping_times.query("policy == 'MM'")
 steps = {
     "as defined, smoothed": expected.tau["MM"],
     "as defined, unsmoothed": unsmoothed.tau["MM"],
-    "unsmoothed, N + 1 in MRB": variants.table.tau[OneAhead.name],
-    "unsmoothed, count one short": np.maximum(times.tau - 1, 0) @ times.probability,
 }
+for label, window in {"smoothed": 2, "unsmoothed": 1}.items():
+    variants = stopping.evaluate(baseline.replace(smoothing=window), baseline_rate, ["MM", OneAhead()])
+    times = variants.stopping_times.query("policy == 'MM'")
+    steps[f"{label}, N + 1 in MRB"] = variants.table.tau[OneAhead.name]
+    steps[f"{label}, count one short"] = np.maximum(times.tau - 1, 0) @ times.probability
 mm_readings = pd.DataFrame({"tau": steps}).rename_axis("reading")
 chapter.table(
     "mm_readings",
@@ -194,7 +195,7 @@ chapter.table(
 )
 
 # %% [markdown]
-# Both fit, and the paper does not let us tell them apart.
+# Without smoothing both fit closely. With it, as the paper describes, both are about two standard errors away. The paper does not let us tell them apart.
 #
 # ### Is MM the best policy?
 #

@@ -83,7 +83,7 @@ agree(
 # For the other policies the count is random. But all that they look at is the running sum. So we keep the density $g_k(s)$ of the sum over the paths *still sampling*, and repeat two moves.
 #
 # 1. **Split.** The part of $g_k$ where the policy stops is removed. Its mass is $P(\tau = k)$, and it adds its regret and cost to the total.
-# 2. **Convolve.** The rest gets another observation: $g_{k+1}(s) = \int g_k(t)\, \lambda e^{-\lambda (s - t)}\, dt$.
+# 2. **Convolve.** The rest gets another observation: $g_{k+1}(s) = \int_0^s g_k(t)\, \mathbf{1}\{\text{continue at } t\}\, \lambda e^{-\lambda (s - t)}\, dt$.
 #
 # Here is the whole idea on a plain grid, for unsmoothed MM with one observation a step.
 

@@ -45,6 +45,8 @@ model, belief = Exponential(price, cost), Gamma(initial, initial * mean_demand)
 problem = Problem(model, initial=initial, sample_cost=sample_cost, smoothing=1)
 
 # %% [markdown]
+# No indicator is smoothed in this chapter. Smoothing delays MM a little, which is why it stops after `Optimal` in the table of chapter 6.
+#
 # ## The cost of stopping
 #
 # Under the posterior, stopping costs the *expected* regret, $R(\alpha, \beta)$. Take any order of the form $q\beta$, and average its regret over the Gamma posterior.
@@ -75,7 +77,7 @@ point = {c: cost, L: np.log(price / cost), nu: initial - 1, beta: belief.rate}
 agree(plug_in_regret, point, model.expected_regret(belief))
 
 # %% [markdown]
-# Expected mean demand does not drift as data arrives: today's value is the average of tomorrow's. So the benefit of $n$ more observations is
+# The benefit of data is the expected fall in this regret, $\mathrm{MRB} = R_k - E[R_{k+1}]$. Expected mean demand does not drift as data arrives: today's value is the average of tomorrow's. So the benefit of $n$ more observations is
 #
 # $$\mathrm{MRB} = \frac{\beta}{\alpha - 1}\,\bigl(G(\alpha) - G(\alpha + n)\bigr).$$
 #
@@ -106,7 +108,7 @@ agree(
 #
 # $$V_k(\beta) = \min\{R_k(\beta),\; c_s + E[V_{k+1}(\beta')]\}.$$
 #
-# It is easier to solve for $W = R - V$, the worth of being *allowed* to continue:
+# It is easier to solve for $W = R - V$, the worth of being *allowed* to continue. Put $V = R - W$ on both sides, and MRB appears:
 #
 # $$W_k(\beta) = \max\{0,\; \mathrm{MRB}_k(\beta) - c_s + E[W_{k+1}(\beta')]\}.$$
 #
@@ -132,7 +134,7 @@ say(f"""With {initial} observations of mean {mean_demand:g}, MM's indicator is {
 # %% [markdown]
 # ## One step stops no later
 #
-# Since $W \ge 0$, Optimal's indicator is never below MM's. Whenever MM continues, so does Optimal. That proves the paper's Remark 1, and we can see it in the boundaries.
+# Since $W \ge 0$, Optimal's indicator is never below MM's. Whenever unsmoothed MM continues, so does Optimal. That proves the paper's Remark 1, and we can see it in the boundaries.
 
 # %%
 lines = stopping.boundaries(problem, 40, ["MM", "Optimal"])
@@ -162,7 +164,9 @@ assert np.isclose(on_average.resc["Optimal"], bellman, rtol=1e-4)
 chapter.table("posterior_resc", on_average[["resc", "tau"]], 5)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(f"MM loses {on_average.resc['MM'] - on_average.resc['Optimal']:.5f} against the best rule there is.")
+say(
+    f"MM loses {on_average.resc['MM'] - on_average.resc['Optimal']:.5f} against the best stopping rule for the paper's order."
+)
 
 # %% [markdown]
 # ## Optimal on average is not best at every truth
@@ -204,6 +208,12 @@ orders = {
     for one in (model, predictive)
 }
 chapter.table("orders", pd.DataFrame(orders, ["order", "expected regret", "MRB"]).T.rename_axis("rule"), 4)
+
+# %%
+better = Exponential(price, cost, prior_shape=belief.shape, prior_rate=belief.rate, order="predictive")
+with_better_order = stopping.evaluate(from_here.replace(model=better), None, "MM").table.resc["MM"]
+say(f"""With this order MM has posterior expected RESC {with_better_order:.4f}, against {on_average.resc["MM"]:.4f} before.
+    Compare that with what optimal stopping gained.""")
 
 # %% [markdown]
 # ## Exercises

@@ -129,7 +129,7 @@ behind = study.differences.query("other == 'Optimal'").set_index("policy")[["dif
 chapter.table("lookahead", study.table[["resc", "resc_se", "tau"]].join(behind).fillna(0), 4)
 
 # %% [markdown]
-# The last two columns give each policy's paired difference from Optimal. With the baseline prices, planning ahead adds next to nothing to MM, and even a fixed sample of the right size comes close. The cause is the concave curve: the first observation is the most valuable, so if it does not pay, nothing does.
+# The last two columns give each policy's paired difference from Optimal. With the baseline prices, planning ahead adds next to nothing to MM, and even a fixed sample of the right size comes close. The cause is the concave curve: the first observation is the most valuable, so if it does not pay, no fixed sample does, and a sequential plan only rarely.
 #
 # Look-ahead earns its keep when that fails, because of the [costs](11_costs.ipynb) or because of [the decision](13_trial.ipynb).
 #
@@ -150,7 +150,7 @@ net = (
     .table.set_index("size")
     .net_benefit
 )
-# The peak is broad, and falls away faster on the side of buying too much.
+# With the default parameters the peak is broad: a factor of two either way keeps most of the gain.
 pd.DataFrame({"net benefit": net, "share": net / net.iloc[1]}).round(2)
 
 # %% [markdown]

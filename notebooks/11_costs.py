@@ -23,7 +23,7 @@
 # The paper charges the same for every observation. Data is cheaper here than in its baseline, which leaves room for a set-up cost.
 
 # %% tags=["parameters"]
-mean_demand = 120  # the true mean of demand, 1 / lambda*
+mean_demand = 120  # here the sample mean of the initial data
 price = 10  # r, earned per unit sold
 cost = 3  # c, paid per unit ordered
 initial = 20  # N_0, observations that come free
@@ -42,18 +42,18 @@ from stopping.compendium import Chapter, say
 from stopping.compendium.proofs import prove
 
 chapter = Chapter("11_costs", globals())
-model, true_rate = Exponential(price, cost), 1 / mean_demand
-plain = Problem(model, initial=initial, sample_cost=sample_cost, smoothing=1)
+model = Exponential(price, cost, prior_shape=initial, prior_rate=initial * mean_demand)
+plain = Problem(model, initial=0, sample_cost=sample_cost, smoothing=1)
 
 # %% [markdown]
 # A step costs `setup_cost` plus `sample_cost` times `batch`. Each of the three may be a list, with one entry per step and the last entry repeating. The two costs may also be functions of the step and the belief. Every policy asks the problem what the next step costs, so none of them has to change.
 #
-# All results in this chapter are exact and unsmoothed, and but for one are at the true rate. At a single rate, looking further ahead is not *always* better ([chapter 9](09_optimal.ipynb)).
+# All results in this chapter are exact and unsmoothed. As in chapter 10, today's posterior serves as the prior and we average over it, so no rule can beat `Optimal`.
 
 
 # %%
 def results(problem, policies=("PM", "MM", "Optimal")):
-    return stopping.evaluate(problem, true_rate, policies).table[["resc", "regret", "cost", "tau"]]
+    return stopping.evaluate(problem, None, policies).table[["resc", "regret", "cost", "tau"]]
 
 
 results(plain).round(3)
@@ -81,7 +81,7 @@ say(f"""At a sample mean of {mean_demand:g}, the survey can bear a set-up cost o
 
 # %%
 dear_start = plain.replace(setup_cost=[setup_cost, 0])
-dear = results(dear_start, ["PM", "MM", LookAhead(2), LookAhead(5), LookAhead(10), LookAhead(20), "Optimal"])
+dear = results(dear_start, ["PM", "MM", LookAhead(2), LookAhead(5), LookAhead(20), "Optimal"])
 chapter.table("dear_first_sample", dear)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -92,8 +92,9 @@ say(f"""MM takes {dear.tau["MM"]:.1f} steps on average and has RESC {dear.resc["
 # The boundaries show why. MM's line starts with a spike, which a path must clear to begin at all. A rule that looks further ahead spreads the set-up cost over more steps, and lowers the spike.
 
 # %%
-ax = plots.boundaries(stopping.boundaries(dear_start, 12, ["MM", LookAhead(5), "Optimal"]))
-ax.axhline(mean_demand, color="grey", linestyle=":", label="true mean")
+lines = stopping.boundaries(dear_start, 12, ["MM", LookAhead(5), "Optimal"])
+ax = plots.boundaries(lines.set_axis(initial + lines.index))
+ax.axhline(mean_demand, color="grey", linestyle=":", label="our sample mean")
 ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 chapter.figure("dear_first_sample", ax)
 
@@ -103,9 +104,9 @@ chapter.figure("dear_first_sample", ax)
 # If each visit costs $F$, small batches waste it and large ones overshoot. At either extreme MM buys nothing, and so equals PM.
 
 # %%
-sizes = [1, 3, 5, 7, 10, 15, 20, 25, 30, 37, 45, 55, 70, 85, 100, 130]
+sizes = [1, 3, 5, 7, 10, 15, 20, 30, 40, 55, 70, 85, 100, 130]
 tables = {
-    size: stopping.evaluate(plain.replace(setup_cost=setup_cost, batch=size), true_rate, ["PM", "MM"]).table
+    size: stopping.evaluate(plain.replace(setup_cost=setup_cost, batch=size), None, ["PM", "MM"]).table
     for size in sizes
 }
 by_batch = pd.concat(tables, names=["batch"])
@@ -131,7 +132,7 @@ results(plain.replace(batch=[2, 4, 8, 16])).round(3)
 #
 # Say that data costs six times as much on two days in every seven. A one-step rule quits at the first weekend that does not pay for itself. A rule that looks ahead can see Monday.
 #
-# A function could turn cheap at any time, so we give a horizon, and backward induction covers all of it. The gain is small here, so we measure it where it is certain: on average over the posterior, for initial data whose mean is `mean_demand`.
+# A function could turn cheap at any time, so we give a horizon, and backward induction covers all of it.
 
 
 # %%
@@ -139,11 +140,7 @@ def weekly(step, belief):
     return sample_cost * (6 if step % 7 >= 5 else 1)
 
 
-informed = Exponential(price, cost, prior_shape=initial, prior_rate=initial * mean_demand)
-weekends = Problem(informed, initial=0, sample_cost=weekly, smoothing=1, horizon=150)
-stopping.evaluate(weekends, None, ["PM", "MM", LookAhead(3), "Optimal"]).table[
-    ["resc", "regret", "cost", "tau"]
-].round(3)
+results(plain.replace(sample_cost=weekly, horizon=150), ["PM", "MM", LookAhead(3), "Optimal"]).round(3)
 
 # %% [markdown]
 # ## A cost that depends on the state
@@ -156,7 +153,7 @@ def by_size(step, belief):
     return sample_cost * (belief.rate / belief.shape) / mean_demand
 
 
-sized = stopping.evaluate(plain.replace(sample_cost=by_size), true_rate, ["PM", "MM", "Optimal"])
+sized = stopping.evaluate(plain.replace(sample_cost=by_size), None, ["PM", "MM", "Optimal"])
 sized.table[["resc", "regret", "cost", "tau"]].round(3)
 
 # %% [markdown]

@@ -67,7 +67,7 @@ normal.check_initial(initial)
 # | `best(parameter)` | What would I do if I knew $\theta$? |
 # | `payoff(decision, parameter)` | What does a decision earn on average? |
 #
-# Randomness enters only through quantiles $u$ in $(0, 1)$. Every expectation is then an integral over a unit cube, and the library picks the method: it lists finite outcomes, uses quadrature in one or two dimensions, and quasi-Monte Carlo beyond. Old and new decisions are always valued on the same nodes, so their small difference is not lost in noise.
+# Randomness enters only through quantiles $u$ in $(0, 1)$. Every expectation is then an integral over a unit cube, and the library picks the method: it lists finite outcomes, uses quadrature for one observation or a small posterior, and quasi-Monte Carlo beyond. Old and new decisions are always valued on the same nodes, so their small difference is not lost in noise.
 #
 # ## A test on known ground
 #
@@ -130,7 +130,7 @@ say(f"RB and MRB match the closed forms within {worst_miss:.2%}, and within the 
 # %% [markdown]
 # ## Normal and Poisson demand
 #
-# Both come with the library, and take a salvage value $s$ and a shortage penalty $p$. A unit left over then loses $o = c - s$, and a unit short loses $u = r - c + p$. The best order covers demand with probability $u/(u + o)$.
+# Both come with the library, and take a salvage value $s$ and a shortage penalty $p$. A unit left over then loses the *overage* $c_o = c - s$, and a unit short loses the *underage* $c_u = r - c + p$. The best order covers demand with probability $c_u/(c_u + c_o)$. This chapter's parameters describe these two models.
 #
 # Expected profit needs only the expected shortage. For a standard normal demand and an order $z$, SymPy finds it.
 
@@ -200,7 +200,16 @@ ax.legend()
 chapter.figure("poisson_benefit", figure)
 
 # %% [markdown]
-# A one-step rule can stop in one of those troughs while a larger sample would pay. Poisson states can be listed, so we can ask `Optimal`.
+# A one-step rule can stop in one of those troughs while a larger sample would pay. Poisson states can be listed, so we can ask `Optimal`. We start from the deepest trough with a mean between 4 and 6, price an observation at a hundredth of the expected regret, and average over the posterior.
+
+# %%
+trough = min((poisson.fit([total] + [0] * 19) for total in range(80, 121)), key=poisson.mean_benefit)
+stuck = Poisson(price, cost, salvage, penalty, prior_shape=trough.shape, prior_rate=trough.rate)
+cheap = Problem(stuck, initial=0, sample_cost=stuck.expected_regret(trough) / 100, smoothing=1, horizon=60)
+stopping.evaluate(cheap, None, ["MM", "BestFixed", "Optimal"]).table[["resc", "tau"]].round(4)
+
+# %% [markdown]
+# With larger demand or less data, one observation can move the order by a whole unit, and the troughs fill in. That is so at this chapter's default parameters, where MM does about as well as `Optimal`.
 
 # %%
 rules = ["FB", "PM", "MM", "BestFixed", "Optimal", "Oracle", "HB", "HBF"]
@@ -247,7 +256,7 @@ class Filling(Model):
 # That is all. The comparison table and the plots come with it. With no `truth`, each path draws its own offset from the prior.
 
 # %%
-filling = Problem(Filling(), initial=2, sample_cost=1, budget=20)
+filling = Problem(Filling(), initial=2, sample_cost=1, budget=20, smoothing=1)
 filling_study = stopping.simulate(filling, truth=None, **runs)
 chapter.table("filling", filling_study.table[["resc", "resc_se", "regret", "cost", "tau"]], 2)
 
@@ -256,6 +265,9 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4), width_ratios=[2, 
 plots.comparison(filling_study, ax=left)
 plots.net_benefit(stopping.value_of_information(filling, Filling().fit([1.0, 2.5]), range(25)), right)
 chapter.figure("filling", figure)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(f"So after the two free bottles, MM measures {filling_study.table.tau['MM']:.0f} more.")
 
 # %% [markdown]
 # The [page on models](../docs/models.md) lists what each kind of model supports, and how to speed one up with a closed form.

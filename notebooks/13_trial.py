@@ -83,10 +83,10 @@ agree(
 # %% [markdown]
 # ## What that costs
 #
-# The states are the pairs $(a, b)$, which can be listed. So the library can solve the Bellman equation, and can average each policy's RESC over the prior exactly.
+# The states are the pairs $(a, b)$, which can be listed. So the library can solve the Bellman equation, and can average each policy's RESC over the prior exactly. No indicator is smoothed. The states grow with population over sample cost: at ten times the default this takes minutes, unless you give a `horizon`.
 
 # %%
-rules = ["MM", LookAhead(3), LookAhead(10), "BestFixed", "Optimal"]
+rules = ["MM", LookAhead(5), "BestFixed", "Optimal"]
 study = stopping.evaluate(problem, None, rules)
 chapter.table("trial", study.table[["resc", "regret", "cost", "tau"]])
 
@@ -107,19 +107,21 @@ for warning in study.warnings:
 
 
 # %%
-def continues(policy, largest):
+def continues(policy, largest, problem):
     ready = policy.prepare(problem, lambda: model.prior)
     region = np.zeros((largest + 1, largest + 1))
     for patients in range(min(largest + 1, problem.last_step)):
         wins = np.arange(patients + 1)
         belief = Beta(prior_successes + wins, prior_failures + patients - wins)
-        region[wins, patients] = ready.indicator(problem, State(patients, belief)) >= sample_cost
+        region[wins, patients] = ready.indicator(problem, State(patients, belief)) > sample_cost - 1e-9
     return region
 
 
 # %%
 largest = 80
-zones = continues(LookAhead(None), largest) + continues(LookAhead(1), largest)
+zones = continues(LookAhead(None), largest, problem) + continues(
+    LookAhead(1), largest, problem.replace(horizon=min(largest + 1, problem.last_step))
+)
 wins, patients = np.indices(zones.shape)
 colours = {
     "stop, and keep the standard": "#DDDDDD",
@@ -155,8 +157,8 @@ chapter.figure("trial_net_benefit", plots.net_benefit(value))
 
 # %%
 resc = study.table.resc
-say(f"""The best fixed trial has {value.best_size} patients and RESC {resc["BestFixed"]:.1f}, against MM's {resc["MM"]:.1f}.
-    The freedom to stop when the answer is clear, and to go on when it is not, takes that to {resc["Optimal"]:.1f}.""")
+say(f"""The best fixed trial has {value.best_size} patients. The freedom to stop when the answer is clear, and to go on
+    when it is not, lowers RESC by a further {resc["BestFixed"] - resc["Optimal"]:.1f}.""")
 
 # %% [markdown]
 # ## Exercises
@@ -184,12 +186,13 @@ assert np.isclose(perfect - worth(0, 0), library)
 say(f"Both give {library:.3f}.")
 
 # %% [markdown]
-# **Exercise 2.** Does MM do better if patients come ten at a time?
+# **Exercise 2.** Does MM do better if patients come ten at a time? And with the paper's smoothing?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+smoothed = stopping.evaluate(problem.replace(smoothing=2), None, "MM").table.resc["MM"]
 batched = stopping.evaluate(problem.replace(batch=10), None, "MM").table.resc["MM"]
 say(
-    f"Its RESC is then {batched:.1f}, against {resc['MM']:.1f}. A batch is a crude way to look ahead: ten patients can reverse what one cannot."
+    f"Its RESC is {batched:.1f} in tens and {smoothed:.1f} smoothed, against {resc['MM']:.1f}. Both are crude ways to see past one patient."
 )
 
 # %% [markdown]

@@ -87,7 +87,7 @@ book = pd.DataFrame(
 chapter.table("farmer", book.rename_axis("source"), 2)
 
 # %% [markdown]
-# That EVPI is the gain from knowing *next year's harvest*. No number of old records can tell us that. Records teach us the *probabilities*, and knowing those exactly is worth much less. It is this second EVPI that bounds what data is worth.
+# That EVPI is the gain from knowing *next year's harvest*. No number of old records can tell us that. Records teach us the *probabilities*, and knowing those exactly is worth less: with the default prior, much less. It is this second EVPI that bounds what data is worth.
 #
 # ## Only a few plans are ever best
 #
@@ -136,7 +136,7 @@ say(f"""Knowing the probabilities exactly is worth about {value.evpi:,.0f}. At {
     advance is **{value.best_size}**, for a net benefit of {value.best_net_benefit:,.0f}.""")
 
 # %% [markdown]
-# Buying one at a time can do better, with the right rule. We draw the true probabilities from the prior for each path, and allow at most 100 records, which keeps the states few enough to list.
+# At the default price, buying one at a time can do better, with the right rule. No indicator is smoothed. We draw the true probabilities from the prior for each path, and allow at most 100 records, which keeps the states few enough to list.
 
 # %%
 rules = ["FB", "PM", "PI", "MM", "MI", "BestFixed", LookAhead(3), "Optimal", "Oracle", "HB", "HBF"]

@@ -189,7 +189,7 @@ class Shortcut(Empirical):
 # %% [markdown]
 # ## The replay
 #
-# `replay` draws observations from a recorded series, lets a model believe what it likes, and judges its order on the whole series. Drawing at random removes any trend or weekly pattern, so this tests the *shape* of demand alone. Results are scaled to a mean demand of 120.
+# `replay` draws observations from a recorded series, lets a model believe what it likes, and judges its order on the whole series. Drawing at random removes any trend or weekly pattern, so this tests the *shape* of demand alone. Results are scaled to a mean demand of 120, and no indicator is smoothed. By default data is cheaper than in the paper's baseline, so that the models buy some.
 
 
 # %%
@@ -242,7 +242,7 @@ say(f"""Against the empirical model, the exponential one loses {ratios}. Average
     RESC {resc.Empirical.mean():.1f}, the shortcut {resc.Shortcut.mean():.1f} and the exponential {resc.Exponential.mean():.1f}.""")
 
 # %% [markdown]
-# With the default parameters, the paper's assumption pays where it is true: a family that fits learns faster. Where it is false the loss can be large, and much of it is regret that no amount of data would remove (exercise 1). The empirical model is never far from the best, which is why it is the default for [advice](16_advice.ipynb).
+# With the default parameters, the paper's assumption pays on the 24 values that it fits well: a family that fits learns faster. Where it is false the loss can be large, and much of it is regret that no amount of data would remove (exercise 1). Poisson is the worst, because it takes the variance to equal the mean: it is sure of a poor order, and buys almost nothing. The empirical model is never far from the best, which is why it is the default for [advice](16_advice.ipynb).
 #
 # Here is RESC under the other policies. PM, which buys nothing, shows what each model makes of the free data.
 

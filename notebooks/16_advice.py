@@ -92,7 +92,7 @@ chapter.figure("advice_data", figure)
 # %% [markdown]
 # ## What more data is worth
 #
-# The black line is the expected gain from a further sample, less its cost. Data is worth buying if that line rises above zero.
+# The blue line is the expected gain from a further sample (EVSI), and the dotted ceiling is the gain from knowing the distribution exactly (EVPI). The black line is the gain less the cost. Data is worth buying if that line rises above zero.
 
 # %%
 information = advice.information()
@@ -130,8 +130,9 @@ chapter.table("advice_models", pd.DataFrame(map(opinion, families), families))
 # **Exercise 1.** The order will be used 30 times as often as you said. How does the advice change?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
-# The order stays. Every benefit is 30 times as large, so the best total sample grows about sqrt(30)-fold.
-print(stopping.advise(demand.values, model=model, **terms | {"periods": 30 * periods}))
+# The order stays, and every benefit is 30 times as large. The ideal total sample, which may have been
+# less than we already hold, grows about sqrt(30)-fold.
+print(stopping.advise(demand.values, model=model, policy=policy, **terms | {"periods": 30 * periods}))
 
 # %% [markdown]
 # **Exercise 2.** Suppose that the shelf never held more than the median demand, and that you recorded sales. What would you be told to order?

@@ -36,7 +36,7 @@ The `stopping` developers
   by computer algebra, and find them correct. We then compute their study exactly. Most published values lie
   within sampling noise of ours; the results for one rule, and the stopping step of another, do not. Their
   preferred rule, MM, proves better than they could show: unsmoothed, and on average over the posterior, it is within
-  #fixed(optimal.mm_loss, 5) of the Bayes-optimal rule. At their baseline, though, it does not beat buying no
+  #fixed(optimal.mm_loss, 5) of the best stopping rule for their order. At their baseline, though, it does not beat buying no
   data (#fixed(exact.MM.resc, 2) against #fixed(exact.PM.resc, 2)). We also show two ways in which it fails
   elsewhere: when one observation cannot change the decision, and when demand is not exponential.
 ]
@@ -216,8 +216,8 @@ posterior it can be solved. Let $W_k$ be the worth of being allowed to continue 
 
 $ W_k = max{0, "MRB"_k - c_s + E[W_(k+1)]}, $
 
-and MM is this recursion with its last term dropped. So MM stops no later than the optimal rule, as the
-paper remarks. Backward induction shows how slight the difference is (@boundary). At the start, the optimal rule
+and MM is this recursion with its last term dropped. So MM, unsmoothed, stops no later than the optimal rule, as the
+paper remarks. No indicator is smoothed from here on. Backward induction shows how slight the difference is (@boundary). At the start, the optimal rule
 continues above a sample mean of #fixed(optimal.lines.Optimal, 3), and unsmoothed MM above #fixed(optimal.lines.MM, 3).
 At a sample mean of #parameters("09_optimal").mean_demand, the posterior expected RESC is #fixed(optimal.stop_now, 4) for
 stopping at once and #fixed(optimal.optimal, 4) for the optimal rule, and MM adds #fixed(optimal.mm_loss, 5) to that.
@@ -235,7 +235,7 @@ One step is enough above because each observation is worth less than the one bef
 Either condition can fail.
 
 *A dear first sample.* With $c_s = #costs.sample_cost$ and a set-up cost of #costs.setup_cost on the first step,
-MM hardly ever starts, and has RESC #fixed(dear.MM, 2). The optimal rule has #fixed(dear.Optimal, 2).
+MM does not start, and has posterior expected RESC #fixed(dear.MM, 2). The optimal rule has #fixed(dear.Optimal, 2).
 
 #let patients = parameters("13_trial")
 *A clinical trial.* A treatment is adopted for #fixed(patients.population, 0) patients if its success rate seems to be above
@@ -270,7 +270,7 @@ Valley Planning Commission).
   The panels have different scales.
 ] <replay>
 
-Where the exponential assumption holds, on aircondit7, it pays: RESC is #fixed(real.Exponential.aircondit7, 1),
+Where the exponential fits well, on the short series aircondit7, it pays: RESC is #fixed(real.Exponential.aircondit7, 1),
 against #fixed(real.Empirical.aircondit7, 1) with no family (@replay). On the Chicago series it gives
 #fixed(real.Exponential.Chicago, 1) against #fixed(real.Empirical.Chicago, 1), because more data only makes it surer of
 a wrong order. Three series are an illustration and no survey, and drawing at random hides any trend or season.

@@ -12,7 +12,7 @@ from .diagnostics import cautions
 from .information import Information, indicator_now, value_of_information
 from .lookahead import best_fixed
 from .models import Empirical, Exponential, Newsvendor, Normal, Poisson
-from .policies import Policy, choose
+from .policies import Policy, choose, covers
 from .problem import Problem
 
 FAMILIES = {"empirical": Empirical, "exponential": Exponential, "normal": Normal, "poisson": Poisson}
@@ -59,6 +59,7 @@ class Advice:
     def __str__(self) -> str:
         batch, cost = self._problem.purchase(1, self._belief)
         step = "One more observation" if batch == 1 else f"One more batch of {batch:,}"
+        noun = "observation" if self.observations == 1 else "observations"
         sense = {
             "PM": " if today's estimate is the truth",
             "PI": " at the most, over the credible interval",
@@ -69,11 +70,13 @@ class Advice:
         }.get(self.policy, "")
         verdict = f"Continue: buy about {self.more_observations:,} more, asking again as they arrive."
         if self.policy == "FB":
-            verdict = f"Continue: the budget buys {self.more_observations:,} more."
+            verdict = (
+                f"Continue: buy {self.more_observations:,} more, which uses up the budget in whole steps."
+            )
         return "\n".join(
             [
                 verdict if self.action == "continue" else "Stop: buy no more data, and place the order.",
-                f"On today's {self.observations:,} observations, order {_plain(self.order, 4)}.",
+                f"On today's {self.observations:,} {noun}, order {_plain(self.order, 4)}.",
                 f"{step} is worth {_plain(self.benefit)}{sense}, and costs {_plain(cost)}.",
                 f"Ordering now is expected to lose {_plain(self.expected_regret)} against knowing"
                 " the distribution of demand.",
@@ -134,7 +137,7 @@ def advise(
     regret = float(demand_model.expected_regret(belief))
     steps, gain = best_fixed(problem, belief, regret)
     benefit = gain + step_cost if name == "BestFixed" else indicator_now(problem, name, rule, belief)
-    going = benefit >= step_cost
+    going = covers(benefit, step_cost)
     if name == "FB":
         steps = math.ceil(problem.budget / step_cost * (1 - 1e-10))
         benefit = demand_model.mean_benefit(belief, problem.step_size(0))
@@ -173,21 +176,22 @@ def _check_data(values: np.ndarray, family: str, model: Newsvendor) -> list[str]
     size, low, high = len(values), values.min(), values.max()
     if high > LARGEST or 0 < high < SMALLEST:
         raise ValueError(f"demand of {high:g} is beyond what can be computed; change its unit")
-    if low == high:
+    if low == high and size > 1:
         what = "are zero" if high == 0 else f"are the same ({high:g})"
         if family == "normal" or (family == "exponential" and high == 0):
             raise ValueError(
                 f"all observations {what}, which {family} demand cannot be; use the empirical model"
             )
         return [f"all {size:,} observations {what}; if they are sales capped by stock, they are not demand"]
+    found = []
     if size < FEW_OBSERVATIONS:
-        return [f"{size} observations are few, so the value of more is only roughly known"]
+        found.append(f"the observations are few ({size}), so the value of more is only roughly known")
     if family == "empirical" and size * min(model.fractile, 1 - model.fractile) < 1:
-        return [
+        found.append(
             f"the best order covers {100 * model.fractile:.4g}% of demand, beyond what {size:,} observations"
             " show; the order and the value of more data are rough"
-        ]
-    return []
+        )
+    return found
 
 
 def _plain(number: float, digits: int = 3) -> str:

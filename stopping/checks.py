@@ -115,4 +115,4 @@ def check_fields(instance: Any, *names: str) -> None:
 
 def check_margin(price: float, cost: float) -> None:
     if price <= cost:
-        raise ValueError(f"price ({price:g}) must be above cost ({cost:g}), or nothing is worth ordering")
+        raise ValueError(f"price ({price:g}) must be above cost ({cost:g}), so that a sale earns something")

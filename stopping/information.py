@@ -11,7 +11,7 @@ from . import checks
 from .arrays import Belief, Parameter
 from .lookahead import best_fixed
 from .planning import leaving_out
-from .policies import Chosen, Policy, State, choose
+from .policies import Chosen, Policy, State, choose, covers
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def indicators(
     for name, policy in chosen.items():
         value, *others = (indicator_now(one, name, policy, belief, truth) for one in (problem, *finer))
         error = 2 * max(0 if other == value else abs(other - value) for other in others)
-        rows.append((name, value, float(error), "continue" if value >= cost else "stop"))
+        rows.append((name, value, float(error), "continue" if covers(value, cost) else "stop"))
     return pd.DataFrame(rows, columns=["policy", "indicator", "error", "action"]).set_index("policy")
 
 

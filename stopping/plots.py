@@ -82,12 +82,12 @@ def style(policy: str) -> dict[str, Any]:
 
 def comparison(study: Study, measure: str = "resc", ax: Axes | None = None) -> Axes:
     """One point per policy, with a bar of one standard error each way."""
-    ax = _axes(ax)
+    label, ax = _label(measure), _axes(ax)
     for place, (policy, row) in enumerate(study.table.iterrows()):
         look = style(str(policy)) | {"linestyle": "none", "markersize": 7}
         ax.errorbar(row[measure], place, xerr=row[f"{measure}_se"], capsize=3, **look)
     ax.set_yticks(range(len(study.table)), study.table.index, parse_math=False)
-    ax.set(xlabel=_LABELS[measure], ylim=(len(study.table) - 0.5, -0.5))
+    ax.set(xlabel=label, ylim=(len(study.table) - 0.5, -0.5))
     return ax
 
 
@@ -102,7 +102,7 @@ def curves(
 
     The lines join the markers, or follow the `exact` table if there is one. A cost gets a log axis.
     """
-    ax = _axes(ax)
+    label, ax = _label(measure), _axes(ax)
     points, lines = (one.reset_index().sort_values(x) for one in (table, table if exact is None else exact))
     for policy in table.reset_index()["policy"].unique():
         rows, line = points[points["policy"] == policy], lines[lines["policy"] == policy]
@@ -110,7 +110,7 @@ def curves(
         ax.plot(line[x], line[measure], markevery=[], **look)
         ax.plot(rows[x], mean, **look | {"linestyle": "none", "label": None})
         ax.fill_between(rows[x], mean - error, mean + error, color=look["color"], alpha=0.18, linewidth=0)
-    ax.set(xlabel=x.replace("_", " "), ylabel=_LABELS[measure])
+    ax.set(xlabel=x.replace("_", " "), ylabel=label)
     if x.endswith("_cost"):
         _log_axis(ax.xaxis)
     return _with_legend(ax)
@@ -148,6 +148,8 @@ def boundaries(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     for place, policy in enumerate(table):
         if np.isfinite(table[policy]).any():
             ax.plot(table.index, table[policy], markevery=(0.02 * place, 0.12), **style(str(policy)))
+        else:
+            ax.plot([], [], **style(str(policy)) | {"label": f"{policy} (never)"})
     ax.set(xlabel="observations $N$", ylabel="sample mean (continue above the line)")
     _log_axis(ax.yaxis)
     return _with_legend(ax)
@@ -168,6 +170,12 @@ def net_benefit(information: Information, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="further observations $n$", ylabel="expected value, in units of payoff")
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     return _with_legend(ax)
+
+
+def _label(measure: str) -> str:
+    if measure not in _LABELS:
+        raise ValueError(f"unknown measure {measure!r}; choose from {', '.join(_LABELS)}")
+    return _LABELS[measure]
 
 
 def _axes(ax: Axes | None) -> Axes:

@@ -218,6 +218,11 @@ def choose(policies: Chosen, default: Iterable[str] = STANDARD) -> dict[str, Pol
     return chosen
 
 
+def covers(indicator: Values, cost: Values) -> Values:
+    """Whether to continue. Discrete problems have exact ties, which rounding must not decide."""
+    return indicator >= cost * (1 - 1e-11)
+
+
 def smooth(policy: Policy, problem: Problem, earlier: tuple, indicator: Values) -> tuple[Values, tuple]:
     """The indicator averaged with the `earlier` ones, and those that the next step will need."""
     if not policy.smoothed or problem.smoothing == 1:

@@ -7,7 +7,7 @@ import numpy as np
 from .checks import checked
 from .exact import performances as exact_performances
 from .models import Exponential
-from .policies import STANDARD, Chosen, choose
+from .policies import Chosen, choose
 from .problem import Problem
 from .results import Performance, Study, tabulate
 from .simulation.runs import performances as simulated_performances
@@ -52,15 +52,23 @@ def compare(
     world = World(problem, 1 / p["mean_demand"])
 
     chosen = choose(policies)
-    computed = [rule or name for name, rule in chosen.items() if exact and name != "HB"]
-    simulated = [rule or name for name, rule in chosen.items() if not exact or name == "HB"]
-    rows: dict[str, Performance] = exact_performances(world, computed)[0] if computed else {}
-    covariance = np.zeros((len(chosen), len(chosen)))
+    computed = tuple(name for name in chosen if exact and name != "HB")
+    simulated = tuple(name for name in chosen if name not in computed)
+
+    def asked(names: tuple[str, ...]) -> Chosen:
+        return None if policies is None else [chosen[name] or name for name in names]
+
+    rows, warnings = exact_performances(world, asked(computed), computed, progress) if computed else ({}, [])
+    if lost := [name for name in computed if name not in rows and name != "Optimal"]:
+        exact_performances(world, lost, (), False)  # the paper's own policies are refused, and not left out
+    more: dict[str, Performance] = {}
+    among = np.zeros((0, 0))
     if simulated:
-        more, among, _ = simulated_performances(
-            world, simulated, STANDARD, p["replications"], p["seed"], jobs, progress
+        more, among, cautions = simulated_performances(
+            world, asked(simulated), simulated, p["replications"], p["seed"], jobs, progress
         )
-        rows |= more
-        places = [list(chosen).index(name) for name in more]
-        covariance[np.ix_(places, places)] = among
-    return tabulate(problem, {name: rows[name] for name in chosen}, covariance, [], **p)
+        rows, warnings = rows | more, warnings + cautions
+    names = [name for name in chosen if name in rows]
+    covariance, places = np.zeros((len(names), len(names))), [names.index(name) for name in more]
+    covariance[np.ix_(places, places)] = among
+    return tabulate(problem, {name: rows[name] for name in names}, covariance, warnings, **p)

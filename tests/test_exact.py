@@ -11,6 +11,7 @@ PROBLEMS = {
     "batch": BASELINE.replace(batch=5, sample_cost=0.2),
     "little data": Problem(Exponential(4, 3), initial=2, sample_cost=0.3, smoothing=1),
     "smoothed, little data": BASELINE.replace(initial=3, sample_cost=2),
+    "long, from little data": BASELINE.replace(initial=8, sample_cost=0.03, budget=1),
     "horizon": BASELINE.replace(horizon=6),
     "prior": Problem(Exponential(prior_shape=4, prior_rate=300, order="predictive"), initial=0),
     "dear start": BASELINE.replace(sample_cost=0.1, setup_cost=[2, 0]),
@@ -103,6 +104,12 @@ def test_other_models_and_prior_averages_agree_with_simulation(problem, truth, a
     assert_agree(
         simulate(problem, truth, rules, replications=8000).table, evaluate(problem, truth, rules).table
     )
+
+
+def test_an_exact_tie_continues():
+    problem = Problem(Trial(population=1200), initial=0, sample_cost=100, smoothing=1)  # MRB is 1200 / 12
+    assert evaluate(problem, None, "MM").table.tau.item() == pytest.approx(1)
+    assert simulate(problem, None, "MM").table.tau.item() == 1
 
 
 def test_hindsight_best_is_refused():

@@ -225,6 +225,24 @@ def test_a_bad_program_is_refused(changes, cause):
         stall([2, 5], **changes)
 
 
+def test_a_program_needs_no_first_stage_constraint():
+    assert stall([2, 5], constraints=[], limits=[]).best((0.5, 0.5)).first_stage == pytest.approx([5])
+
+
+@pytest.mark.parametrize(
+    ("model", "observations"),
+    [(Trial(), [0, 5]), (farmer(), [1, 2, 3]), (Exponential(), [4, -1]), (Poisson(), [4, np.nan])],
+)
+def test_impossible_observations_are_refused(model, observations):
+    with pytest.raises(ValueError, match="observation"):
+        model.fit(observations)
+
+
+def test_general_expected_regret_across_a_kink():
+    plain = without_closed_forms(Trial(), "outcomes", "chances")
+    assert plain.expected_regret(plain.prior) == pytest.approx(10_000 / 8, rel=2e-4)
+
+
 def test_pi_for_a_vector_is_the_maximum_over_a_box():
     model = Normal(**PRICES)
     belief, side = model.fit([48, 60, 41, 55, 52]), np.linspace(0.5 - 0.95**0.5 / 2, 0.5 + 0.95**0.5 / 2, 15)

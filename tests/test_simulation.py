@@ -102,6 +102,12 @@ def test_free_data_with_a_horizon(exact):
     assert compare(exact=exact).warnings == []
 
 
+def test_optimal_alone_is_left_out_when_past_its_limit():
+    study = compare(sample_cost=2e-4, budget=0.01, horizon=3500, replications=2)
+    assert len(study.table) == 9
+    assert "Optimal was left out" in study.warnings[0]
+
+
 def test_results_are_identical_for_any_jobs():
     one, two = (compare(replications=140_000, jobs=jobs) for jobs in (1, 2))
     assert one.to_dict() == two.to_dict()
@@ -131,6 +137,7 @@ def test_a_dask_cluster_gives_the_same_results():
         ({"sample_cost": 1e-9, "exact": True}, "raise sample_cost"),
         ({"budget": 1e9}, "lower the budget"),
         ({"replications": 10**8, "sample_cost": 0.01}, "fewer replications"),
+        ({"sample_cost": 1e-5, "budget": 0, "exact": True}, "grid would be too large"),
         ({"smoothing": 3, "exact": True}, "smoothing of 1 or 2"),
     ],
 )

@@ -1,5 +1,8 @@
 """Expected RESC and the distribution of the stopping time, with no simulation."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ..arrays import Parameter
@@ -15,7 +18,9 @@ from . import lattice, running_sum
 EXACT = tuple(name for name in STANDARD if name != "HB")
 
 
-def evaluate(problem: Problem, truth: Parameter = None, policies: Chosen = None) -> Study:
+def evaluate(
+    problem: Problem, truth: Parameter = None, policies: Chosen = None, *, progress: bool | None = None
+) -> Study:
     r"""Carry the distribution of the belief forward through each policy's stopping region.
 
     It serves the exponential newsvendor, on a grid that `Model.refined` makes finer, and any model
@@ -28,21 +33,28 @@ def evaluate(problem: Problem, truth: Parameter = None, policies: Chosen = None)
     >>> print(f"{evaluate(problem, policies='MM').table.loc['MM', 'resc']:.3f}")
     417.667
     """
-    rows, warnings = performances(World.checked(problem, truth), policies)
+    rows, warnings = performances(World.checked(problem, truth), policies, EXACT, progress)
     return tabulate(problem, rows, np.zeros((len(rows), len(rows))), warnings)
 
 
-def performances(world: World, policies: Chosen) -> tuple[dict[str, Performance], list[str]]:
+def performances(
+    world: World, policies: Chosen, default: tuple[str, ...], progress: bool | None
+) -> tuple[dict[str, Performance], list[str]]:
+    from tqdm import tqdm
+
     if not (isinstance(world.model, Exponential) or world.model.enumerable):
         raise Unsupported(f"the states of {type(world.model).__name__} cannot be enumerated; use simulate")
-    method = running_sum if isinstance(world.model, Exponential) else lattice
-    lineup = line_up(world, policies, EXACT)
+    lineup = line_up(world, policies, default)
+    if isinstance(world.model, Exponential):
+        follow: Callable = partial(running_sum.follow, steps=lineup.natural_steps)
+        best_fixed_step = running_sum.best_fixed_step
+    else:
+        follow, best_fixed_step = lattice.follow, lattice.best_fixed_step
     rows, warnings = {}, lineup.warnings
-    for name in lineup.names:
+    hidden = None if progress is None else not progress
+    for name in tqdm(lineup.names, unit=" policies", delay=1, disable=hidden, leave=False):
         with leaving_out(name, warnings, strict=policies is not None):
             if name == "HB":
                 raise Unsupported("it has no exact result, as it depends on whole paths; use simulate")
-            rows[name] = (
-                method.best_fixed_step(world) if name == "HBF" else method.follow(world, lineup.rules[name])
-            )
+            rows[name] = best_fixed_step(world) if name == "HBF" else follow(world, lineup.rules[name])
     return rows, warnings

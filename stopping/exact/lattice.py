@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Belief, Values, flatten, group, leaves, take, widen
 from ..checks import Unsupported
 from ..models.states import MAX_TRANSITIONS
-from ..policies import Policy, State, smooth
+from ..policies import Policy, State, covers, smooth
 from ..results import Performance
 from ..worlds import World
 
@@ -54,7 +54,7 @@ def follow(world: World, policy: Policy) -> Performance:
         cost = problem.step_cost(step, mass.belief)
         indicator = policy.indicator(problem, State(step, mass.belief, spent, plan, world.truth))
         indicator, earlier = smooth(policy, problem, earlier, indicator)
-        going = np.broadcast_to(indicator >= cost, mass.weights.shape)
+        going = np.broadcast_to(covers(indicator, cost), mass.weights.shape)
         if step == problem.last_step:
             cut_short, going = mass.weights[going].sum(), np.zeros_like(going)
         stops.append(mass.weights[~going].sum())

@@ -9,18 +9,19 @@ from scipy.special import gammainccinv, gammaincinv, gammaln, xlogy
 from ..arrays import Values
 from ..checks import Unsupported
 from ..models import Gamma
-from ..policies import Policy, State
+from ..policies import Policy, State, covers
 from ..problem import Problem
 from ..results import Performance
 from ..worlds import World
 
-NODES_PER_MEAN = 48
 NEGLIGIBLE = 1e-13
-MAX_WORK = 10**8  # grid nodes visited for one policy
+MAX_WORK = 3 * 10**8  # grid nodes visited for one policy
+_TOO_LARGE = "the exact grid would be too large; raise sample_cost or batch, or simulate the study"
 GREGORY = np.array([251, 897, 633, 739]) / 720  # the trapezoid rule's end weights, corrected to fifth order
 
 
-def follow(world: World, policy: Policy) -> Performance:
+def follow(world: World, policy: Policy, steps: float) -> Performance:
+    """`steps` is about how long the longest paths run."""
     problem = world.problem
     if policy.name == "FB" and not problem.has_cost_function:
         return _spend_budget(world, policy)
@@ -29,7 +30,8 @@ def follow(world: World, policy: Policy) -> Performance:
     if policy.smoothed and problem.smoothing > 2:
         raise Unsupported("exact results take a smoothing of 1 or 2; simulate a longer window")
     truths, weights = _truths(world)
-    parts = [_carry(problem, policy, rate) for rate in truths]
+    spacing = _spacing(problem, steps)
+    parts = [_carry(problem, policy, rate, spacing) for rate in truths]
     stops = np.zeros(max(len(part.stops) for part in parts))
     for weight, part in zip(weights, parts, strict=True):
         stops[: len(part.stops)] += weight * part.stops
@@ -105,14 +107,23 @@ def _share_above_zero(margin: np.ndarray, slope: np.ndarray) -> np.ndarray:
     return 0.5 + np.sign(x) * np.where(size < 1, near, far)
 
 
-def _carry(problem: Problem, policy: Policy, rate: float) -> Performance:
+def _spacing(problem: Problem, steps: float) -> float:
+    """The grid's spacing, in units of mean demand. A grid that would be too large is refused at once."""
     model: Any = problem.model
-    smallest = min(problem.step_size(step) for step in range(problem.scheduled_steps))
-    spacing = np.sqrt(min(smallest, problem.initial or smallest)) / (NODES_PER_MEAN * model.resolution)
-    if (
-        model.prior_shape + problem.initial < 3
-    ):  # the first boundaries lie close to a sum of zero, where regret is steep
-        spacing /= 4
+    sizes = [problem.step_size(step) for step in range(problem.scheduled_steps)]
+    shape = model.prior_shape + problem.initial
+    # Long paths from a firm start allow a coarser grid: an error of part of a step then matters less.
+    nodes = np.clip(48 * max(250 / (steps + 1), 6 / shape), 12, 48)
+    if shape < 3:  # the first boundaries lie near zero, where regret is steep
+        nodes *= 4
+    spacing = np.sqrt(min(*sizes, problem.initial or np.inf)) / (nodes * model.resolution)
+    if 20 * (steps + 1) * np.sqrt(problem.initial + steps * sizes[-1]) / spacing > MAX_WORK:
+        raise Unsupported(_TOO_LARGE)
+    return spacing
+
+
+def _carry(problem: Problem, policy: Policy, rate: float, spacing: float) -> Performance:
+    model: Any = problem.model
     smoothed = policy.smoothed and problem.smoothing == 2
     count, jump = problem.initial, problem.initial
     first, going, previous = 0, np.ones(1), np.zeros(1)
@@ -121,7 +132,7 @@ def _carry(problem: Problem, policy: Policy, rate: float) -> Performance:
     for step in range(problem.last_step + 1):
         work += max(len(going), int(16 * np.sqrt(jump) / spacing))
         if work > MAX_WORK:
-            raise Unsupported("the grid would be too large; raise sample_cost or batch, or use simulate")
+            raise Unsupported(_TOO_LARGE)
         offset, kernel = _gamma_masses(jump, spacing)
         arriving = _convolve(going, kernel)
         first += offset
@@ -132,7 +143,7 @@ def _carry(problem: Problem, policy: Policy, rate: float) -> Performance:
         if smoothed and step > 0:
             going = arriving - _stopping_on_two(going, kernel, previous / 2, indicator / 2 - cost)
         elif len(arriving) == 1:  # no data yet: all the probability sits on the prior
-            going = arriving * (indicator >= cost)
+            going = arriving * covers(indicator, cost)
         else:
             going = arriving * _share_above_zero(indicator - cost, np.gradient(indicator - cost))
         if step == problem.last_step:
@@ -141,7 +152,7 @@ def _carry(problem: Problem, policy: Policy, rate: float) -> Performance:
         regret += np.sum((arriving - going) * model.regret(model.decide(belief), rate))
         paid += np.sum(going * cost)
         kept = np.flatnonzero(np.abs(going) > NEGLIGIBLE / 100)
-        if going.sum() < 1e-11 or len(kept) == 0:
+        if going.sum() < 1e-10 or len(kept) == 0:
             break
         span = slice(kept[0], kept[-1] + 1)
         first, going, previous = first + kept[0], going[span], indicator[span]

@@ -107,6 +107,8 @@ class Model(ABC):
         """The belief after the given observations."""
         belief = self.prior
         for observation in observations:
+            if len(self.outcomes) and observation not in self.outcomes:
+                raise ValueError(f"the observation {observation} is not among the outcomes {self.outcomes}")
             belief = self.update(belief, observation)
         return belief
 
@@ -126,7 +128,12 @@ class Model(ABC):
 
     def expected_regret(self, belief: Belief) -> Values:
         """The posterior mean of the regret of stopping now."""
-        return self._average(lambda belief, parameter: self.regret(self.decide(belief), parameter), belief)
+
+        def regret(belief: Belief, parameter: Parameter) -> Values:
+            return self.regret(self.decide(belief), parameter)
+
+        # Regret has a kink wherever the best decision jumps, which calls for more nodes.
+        return self._average(regret, belief, points=512 if self.dimension == 1 else 48)
 
     def regret_bound(self, belief: Belief) -> Values:
         """A cheap upper bound on `expected_regret`. Backward induction skips states that it rules out."""
@@ -213,11 +220,13 @@ class Model(ABC):
     def _sobol(self, dimension: int) -> Rule:
         return sobol(dimension, round(1024 * self.resolution), self.shift)
 
-    def _posterior_rule(self) -> Rule:
-        return self.rule(self.dimension, 48) if self.dimension <= 2 else self._sobol(self.dimension)
+    def _posterior_rule(self, points: int = 48) -> Rule:
+        return self.rule(self.dimension, points) if self.dimension <= 2 else self._sobol(self.dimension)
 
-    def _average(self, function: Callable[[Belief, Parameter], Values], belief: Belief) -> Values:
-        nodes, weights = self._posterior_rule()
+    def _average(
+        self, function: Callable[[Belief, Parameter], Values], belief: Belief, points: int = 48
+    ) -> Values:
+        nodes, weights = self._posterior_rule(points)
 
         def average(belief: Belief) -> Values:
             return (function(widen(belief), self.posterior(widen(belief), *nodes)) * weights).sum(axis=-1)

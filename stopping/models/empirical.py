@@ -8,7 +8,7 @@ from scipy.special import betainc, ndtri
 
 from ..arrays import Values
 from ..checks import Unsupported
-from .newsvendor import Newsvendor
+from .newsvendor import Newsvendor, as_amounts
 
 MIN_OBSERVATIONS = 5
 TRIM = 0.02  # posterior probability ignored on each side of the quantile, so outliers have no pull
@@ -51,7 +51,7 @@ class Empirical(Newsvendor):
         return self.fit(np.concatenate([earlier, np.expand_dims(observation, -1)], axis=-1))
 
     def fit(self, observations: Values) -> Sample:
-        values = np.sort(np.asarray(observations, dtype=float), axis=-1)
+        values = np.sort(as_amounts(observations), axis=-1)
         size, level = values.shape[-1], self.fractile
         if size < MIN_OBSERVATIONS:
             return Sample(size, values, np.nan, np.nan)

@@ -11,7 +11,7 @@ from ..arrays import Values, widen
 from ..checks import MAX_STEPS, check_fields
 from ..numerics import exp_gap, log_gap
 from .base import Futures
-from .newsvendor import Newsvendor
+from .newsvendor import Newsvendor, as_amounts
 from .states import GammaGrid, StateSpace
 
 
@@ -73,7 +73,7 @@ class Exponential(Newsvendor):
         return Gamma(belief.shape + 1, belief.rate + observation)
 
     def fit(self, observations: Values) -> Gamma:
-        return Gamma(self.prior_shape + len(observations), self.prior_rate + np.sum(observations))
+        return Gamma(self.prior_shape + len(observations), self.prior_rate + as_amounts(observations).sum())
 
     def learn(self, belief: Gamma, rate: Values, count: int, rng: Any, paths: int) -> Gamma:
         total = rng.standard_exponential(paths) if count == 1 else rng.standard_gamma(count, paths)

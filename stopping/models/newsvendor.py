@@ -2,9 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Values
 from ..checks import check_fields, check_margin
 from .base import Model
+
+
+def as_amounts(observations: Values) -> np.ndarray:
+    values = np.asarray(observations, dtype=float)
+    if not np.all((values >= 0) & (values < np.inf)):
+        raise ValueError("observations of demand must be finite, and not negative")
+    return values
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..arrays import Values, per_state, widen
 from ..checks import Unsupported, check_fields
 from .base import Futures
 from .exponential import Gamma
-from .newsvendor import Newsvendor
+from .newsvendor import Newsvendor, as_amounts
 from .states import MAX_TRANSITIONS
 
 
@@ -55,7 +55,7 @@ class Poisson(Newsvendor):
         return Gamma(belief.shape + observation, belief.rate + 1)
 
     def fit(self, observations: Values) -> Gamma:
-        values = np.asarray(observations, dtype=float)
+        values = as_amounts(observations)
         if np.any(fractional := values % 1 != 0):
             raise ValueError(
                 f"the poisson model needs whole numbers, but observation {fractional.argmax() + 1} is"

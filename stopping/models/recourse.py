@@ -31,7 +31,7 @@ class TwoStageProgram(Model):
 
     Args:
         profit: :math:`c`.
-        constraints: :math:`A`.
+        constraints: :math:`A`. It may be empty, with `limits`.
         limits: :math:`b`.
         recourse_profit: :math:`q`.
         technology: :math:`T`.
@@ -69,6 +69,8 @@ class TwoStageProgram(Model):
         self.outcomes, self.dimension = tuple(range(count)), count - 1
         self.profit = _array("profit", profit, (None,))
         self.limits = _array("limits", limits, (None,))
+        if len(self.limits) == 0 == len(constraints):
+            constraints = np.empty((0, len(self.profit)))
         self.constraints = _array("constraints", constraints, (len(self.limits), len(self.profit)))
         self.recourse = _array("recourse", recourse, (None, None), count)
         _, rows, columns = self.recourse.shape

@@ -11,7 +11,7 @@ from ..checks import MAX_STEPS, Unsupported
 
 MAX_TRANSITIONS = 20_000_000
 MAX_GRID_STEPS = 3_000
-_ADVICE = "give a shorter horizon, a larger batch or a higher sample_cost"
+_ADVICE = "use BestFixed, a larger batch or a higher sample_cost, or give a study a shorter horizon"
 
 
 class StateSpace(Protocol):
@@ -53,8 +53,9 @@ class Lattice:
             return False
         later, weights = self.predict(take(self.layers[-1], sources), count)
         shape = (len(sources), np.shape(weights)[-1])
-        self.transitions += shape[0] * shape[1] * self.effort
-        if self.transitions > MAX_TRANSITIONS:
+        added = shape[0] * shape[1] * self.effort
+        self.transitions += added
+        if max(self.transitions, 10 * added) > MAX_TRANSITIONS:  # so wide a layer would soon pass it
             raise Unsupported(f"the states pass the limit at step {len(self.layers)}; {_ADVICE}")
         later, weights = flatten(later, shape), np.broadcast_to(weights, shape)
         rows, targets = group(leaves(later), weights.size)

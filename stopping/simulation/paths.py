@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import ALL, Values, take
-from ..policies import Policy, State, smooth
+from ..policies import Policy, State, covers, smooth
 from ..problem import Problem
 from ..worlds import World
 
@@ -57,7 +57,7 @@ class Follower(Stops):
         )
         indicator = self.policy.indicator(problem, State(state.step, belief, spent, plan, truth, self.rng))
         indicator, self.earlier = smooth(self.policy, problem, self.earlier, indicator)
-        going = np.broadcast_to(indicator >= cost, self.open.shape)
+        going = np.broadcast_to(covers(indicator, cost), self.open.shape)
         if state.step == problem.last_step:
             self.cut_short, going = int(going.sum()), np.zeros_like(going)
         if not going.all():

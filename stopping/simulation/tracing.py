@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Parameter, each
 from ..checks import MAX_STEPS, checked, number, optional
 from ..planning import line_up
-from ..policies import HINDSIGHT, Chosen, State, smooth
+from ..policies import HINDSIGHT, Chosen, State, covers, smooth
 from ..problem import Problem
 from ..worlds import World
 
@@ -66,7 +66,9 @@ def trace(
         for name, rule in lineup.rules.items():
             indicator = rule.indicator(problem, state._replace(plan=plans[name]))
             row[name], earlier[name] = smooth(rule, problem, earlier[name], indicator)
-            if stops[name] is None and (np.all(row[name] < cost) or state.step == problem.last_step):
+            if stops[name] is None and (
+                not np.any(covers(row[name], cost)) or state.step == problem.last_step
+            ):
                 stops[name] = state.step
         rows.append({column: _plain(value) for column, value in row.items()})
         if state.step in (steps, problem.last_step) or (steps is None and None not in stops.values()):
