@@ -133,7 +133,7 @@ class Model(ABC):
             return self.regret(self.decide(belief), parameter)
 
         # Regret has a kink wherever the best decision jumps, which calls for more nodes.
-        return self._average(regret, belief, points=512 if self.dimension == 1 else 48)
+        return self._average(regret, belief, points=256 if self.dimension == 1 else 48)
 
     def regret_bound(self, belief: Belief) -> Values:
         """A cheap upper bound on `expected_regret`. Backward induction skips states that it rules out."""
