@@ -72,9 +72,8 @@ regret = profit_believing(lam) - profit_believing(lam_k)
 # $$\mathrm{RE} = \frac{r}{\lambda} \Bigl(\frac{c}{r}\Bigr)^{\lambda/\lambda_k} - \frac{c}{\lambda} + c\, \frac{\lambda - \lambda_k}{\lambda_k \lambda} \ln\frac{r}{c}$$
 
 # %%
-proposition_1 = (
-    r / lam * (c / r) ** (lam / lam_k) - c / lam + c * (lam - lam_k) / (lam_k * lam) * sp.log(r / c)
-)
+ordering = c * (lam - lam_k) / (lam_k * lam) * sp.log(r / c)
+proposition_1 = r / lam * (c / r) ** (lam / lam_k) - c / lam + ordering
 prove(regret, proposition_1)
 
 # %% [markdown]
@@ -110,9 +109,8 @@ real_benefit = integrate_terms(gain * density, d)
 
 # %%
 kept = (c / r) ** (lam * N / (lam_k * (N + 1))) * (N + 1) / (N + 1 - sp.log(c / r))
-proposition_2 = r / lam * ((c / r) ** (lam / lam_k) - kept) + c * (lam - lam_k) / (
-    lam * lam_k * (N + 1)
-) * sp.log(r / c)
+ordering = c * (lam - lam_k) / (lam * lam_k * (N + 1)) * sp.log(r / c)
+proposition_2 = r / lam * ((c / r) ** (lam / lam_k) - kept) + ordering
 prove(real_benefit, proposition_2)
 
 # %%

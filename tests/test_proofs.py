@@ -39,6 +39,7 @@ def executed(chapter):
 def test_a_wrong_statement_is_rejected(chapter, statement, right, wrong):
     cells, namespace = executed(chapter)
     [cell] = [cell for cell in cells if f"{statement} = " in cell]
+    assert right in cell
     exec(cell, dict(namespace))
     with pytest.raises(AssertionError, match="not proved"):
         exec(cell.replace(right, wrong, 1), dict(namespace))
