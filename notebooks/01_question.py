@@ -103,6 +103,7 @@ say(f"""MM buys {average.tau["MM"]:.1f} observations on average (the column `tau
 # **Exercise 1.** Make data ten times cheaper. How much does MM buy now, and what does it save against buying nothing?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 cheap = stopping.evaluate(problem.replace(sample_cost=sample_cost / 10), true_rate, ["PM", "MM"]).table
 say(
     f"MM buys {cheap.tau['MM']:.1f} observations, and loses {cheap.resc['MM']:.2f} against PM's {cheap.resc['PM']:.2f}."
@@ -113,6 +114,7 @@ say(
 
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 def fb_wins(seed):
     path = stopping.trace(problem, true_rate, ["MM", "FB"], seed=seed)
     return path.table.resc[path.stops["FB"]] < path.table.resc[path.stops["MM"]]

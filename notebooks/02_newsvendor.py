@@ -142,6 +142,7 @@ say(
 # **Exercise 1.** Find the expected profit of the best order. Show that it is proportional to mean demand.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Put the best order into the profit. The rate appears only as the factor 1 / lambda.
 prove(profit.subs(x, best), (r - c - c * sp.log(r / c)) / lam)
 
@@ -149,6 +150,7 @@ prove(profit.subs(x, best), (r - c - c * sp.log(r / c)) / lam)
 # **Exercise 2.** Each unit left over can be sold off for $s < c$. Derive the new best order, and compare it with `Exponential(salvage=...)`.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Leftovers are the order less the sales, so this is the old problem with r - s and c - s.
 s = sp.Symbol("s", positive=True)
 [with_salvage] = sp.solve(sp.diff(profit + s * (x - sales), x), x)

@@ -162,6 +162,7 @@ say(f"""The mean of all {len(data)} observations is {data.mean():.1f}, which is
 # **Exercise 1.** Find the posterior mean of the *mean demand*, $1/\lambda$. Why does it need $\alpha > 1$?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Near zero the integrand behaves like lambda^(alpha - 2), which can be integrated only if alpha > 1.
 # So write alpha as 1 + nu. The answer, beta / (alpha - 1), is a little above the sample mean.
 nu = sp.Symbol("nu", positive=True)
@@ -171,6 +172,7 @@ prove(sp.integrate(sp.powsimp(gamma_density(1 + nu, beta) / lam), (lam, 0, sp.oo
 # **Exercise 2.** Under the flat prior, how often does the interval contain the true rate? Simulate 100,000 data sets.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 sums = np.random.default_rng(seed).gamma(initial, mean_demand, 100_000)
 lows, highs = (model.posterior(belief._replace(rate=sums), tail) for tail in tails)
 covered = np.mean((lows <= 1 / mean_demand) & (1 / mean_demand <= highs))

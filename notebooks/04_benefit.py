@@ -214,6 +214,7 @@ say(f"""With {initial} observations of mean {sample_mean:.4g}, MRB is {benefit:.
 # **Exercise 1.** Derive RB for a batch of $n$ observations, whose sum has a Gamma distribution. Compare it with `model.benefit(belief, rate, 5)`.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Only the update and the density change. The factor (N+1) / (N+1+L) becomes (1 + L/(N+n))^-n.
 n = sp.Symbol("n", positive=True)
 batch_density = lam**n * d ** (n - 1) * sp.exp(-lam * d) / sp.gamma(n)
@@ -224,6 +225,7 @@ agree(integrate_terms(batch_gain * batch_density, d), point | {n: 5}, model.bene
 # **Exercise 2.** For large $N$, MRB is close to $c L^2 m / 2N^2$, where $m$ is the sample mean. Check this, and turn it into a rule of thumb for how many observations to hold in all.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 scale = cost * np.log(price / cost) ** 2 / 2
 assert np.isclose(model.mean_benefit(Gamma(1e6, 1e6)) * 1e12, scale, rtol=1e-4)
 say(f"""Set it equal to $c_s$: stop near $N = L \\sqrt{{c m / 2 c_s}}$, which is {np.sqrt(scale * mean_demand / sample_cost):.1f}

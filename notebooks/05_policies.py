@@ -195,6 +195,7 @@ agree(
 # **Exercise 1.** PI takes the largest RB over the interval. At which end does it fall at step 0: the low rate, or the high one?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 at_low_rate, at_high_rate = benefits(start, np.array([0.025, 0.975]))
 say(f"""RB is {at_low_rate:.3f} at the low rate and {at_high_rate:.3f} at the high one, and the maximum is
     {by_hand["PI"](start):.3f}. The library also has `PI-upper`, which looks at the high rate alone. Chapter 6 needs it.""")
@@ -204,6 +205,7 @@ say(f"""RB is {at_low_rate:.3f} at the low rate and {at_high_rate:.3f} at the hi
 
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 def steps_too_early(draws):
     study = stopping.simulate(problem, true_rate, ["MI", SampledInterval(draws)], replications=100, seed=seed)
     return round(float(study.table.tau["MI"] - study.table.tau["MI-sampled"]), 2)

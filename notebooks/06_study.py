@@ -245,6 +245,7 @@ say(f"""In expectation PM has {expected.resc["PM"]:.2f} and MM has {expected.res
 # **Exercise 1.** At the baseline, how many replications would it take for the true gap between PM and MM to be three standard errors wide?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 paired_se = many.differences.query("policy == 'PM' and other == 'MM'").difference_se.item()
 needed = replications * (3 * paired_se / exact_gap) ** 2
 say(f"A standard error falls with the square root of the replications, so about {round(needed, -2):,.0f}.")
@@ -253,6 +254,7 @@ say(f"A standard error falls with the square root of the replications, so about 
 # **Exercise 2.** How many times more replications would that take if the two policies did not share their paths?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 unpaired_se = np.hypot(many.table.resc_se["PM"], many.table.resc_se["MM"])
 say(f"The variances would add, so {(unpaired_se / paired_se) ** 2:.1f} times as many.")
 

@@ -150,6 +150,7 @@ say(f"The best of the five rules, by sample cost: {winners(resc_by_cost)}.")
 # **Exercise 1.** Double both mean demand and the sample cost. Predict what happens to MM's RESC and stopping step, then check.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Money has only changed its unit: RESC doubles and the stopping step stays.
 # So the two halves of this chapter show one thing, the ratio of mean demand to sample cost.
 before, after = (
@@ -165,6 +166,7 @@ pd.concat({"before": before, "after": after})[["resc", "tau"]].round(3)
 # **Exercise 2.** Suppose that you must pick one rule without knowing the price of data. For each rule, find its worst ratio to the best rule, over the sample costs.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 resc_by_cost[rules].div(resc_by_cost[rules].min(axis=1), axis=0).max().round(2).to_frame("worst ratio").T
 
 # %% [markdown]

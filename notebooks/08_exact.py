@@ -184,12 +184,14 @@ say(f"""Over this map MM saves up to {savings.max():.0f}%, and {worst}. At this 
 # **Exercise 1.** Show that the expected regret at a fixed count tends to $c \mu L^2 / 2N$.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 prove(sp.limit(N * fixed_regret, N, sp.oo), c * mu * L**2 / 2)
 
 # %% [markdown]
 # **Exercise 2.** A manager wants a budget that MM will stay within 99 times in 100. Find it.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 chances = exact.stopping_times.query("policy == 'MM'").set_index("tau").probability
 enough = (chances.cumsum() >= 0.99).idxmax()
 say(

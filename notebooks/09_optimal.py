@@ -221,6 +221,7 @@ say(f"""With this order MM has posterior expected RESC {with_better_order:.4f}, 
 # **Exercise 1.** Show that the predictive order's expected regret is $\dfrac{\beta}{\alpha - 1}\, c\,\bigl(\alpha (e^{L/\alpha} - 1) - L\bigr)$.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 stated = beta / (alpha - 1) * c * (alpha * (sp.exp(L / alpha) - 1) - L)
 agree(prove(expected_regret.subs(q, best_share), stated), point, predictive.expected_regret(belief))
 
@@ -228,6 +229,7 @@ agree(prove(expected_regret.subs(q, best_share), stated), point, predictive.expe
 # **Exercise 2.** Is MM still this close to optimal after only three observations? Compare the two boundaries there.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 early = stopping.boundaries(problem.replace(initial=3), 0, ["MM", "Optimal"]).iloc[0]
 say(f"""Optimal's line lies {1 - early.Optimal / early.MM:.1%} below MM's. With so little data, one large observation
     can raise the stakes a great deal, so the freedom to go on is worth more.""")

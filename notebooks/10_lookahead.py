@@ -138,12 +138,14 @@ chapter.table("lookahead", study.table[["resc", "resc_se", "tau"]].join(behind).
 # **Exercise 1.** Show that for large $\alpha$, a further sample as big as the one in hand is worth half of EVPI.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 prove(sp.limit(evsi.subs(n, alpha) / evpi, alpha, sp.oo), sp.Rational(1, 2))
 
 # %% [markdown]
 # **Exercise 2.** You misjudge, and buy half or twice the best sample. What share of the net benefit is left?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 best = max(value.best_size, 1)
 net = (
     stopping.value_of_information(problem, steps=[best // 2, best, 2 * best])

@@ -162,6 +162,7 @@ sized.table[["resc", "regret", "cost", "tau"]].round(3)
 # **Exercise 1.** In the last example, what is the distribution of MM's stopping step? Think before you look.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # MRB and the cost are both proportional to the sample mean, which cancels. MM becomes a fixed sample size.
 sized.stopping_times.query("policy == 'MM' and probability > 1e-9").round(6)
 
@@ -169,6 +170,7 @@ sized.stopping_times.query("policy == 'MM' and probability > 1e-9").round(6)
 # **Exercise 2.** Rescue MM from the dear first sample without any look-ahead, by changing only the batches.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Make the first step a large batch. Its benefit is then weighed against the set-up cost as a whole.
 rescued = results(dear_start.replace(batch=[int(best_batch), 1]), "MM").resc["MM"]
 say(f"With a first batch of {best_batch}, MM has RESC {rescued:.2f}, against {dear.resc['MM']:.2f} before.")

@@ -277,6 +277,7 @@ say(f"So after the two free bottles, MM measures {filling_study.table.tau['MM']:
 # **Exercise 1.** In the filling problem, does MRB depend on what the test bottles showed? What kind of rule does that make MM?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # The loss depends only on the error in the offset, and the posterior's width only on the count.
 # So MRB is the same whatever we saw, and MM is a fixed sample size.
 [round(float(Filling().mean_benefit(Filling().fit(bottles))), 4) for bottles in ([0, 0], [-3, 1], [4, 9])]
@@ -285,6 +286,7 @@ say(f"So after the two free bottles, MM measures {filling_study.table.tau['MM']:
 # **Exercise 2.** With normal demand of mean 2 and deviation 10, and a margin of one part in ten, what is the best order?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # The 10% quantile of demand is negative. Profit is concave, so the best order that can be placed is zero.
 float(Normal(price=10, cost=9).best((2, 10)))
 

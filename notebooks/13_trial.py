@@ -166,6 +166,7 @@ say(f"""The best fixed trial has {value.best_size} patients. The freedom to stop
 # **Exercise 1.** Solve the Bellman equation yourself for a trial of at most 30 patients, by recursion, and check the library. Work with the payoff: RESC is the payoff under perfect information less yours.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 from functools import cache
 
 
@@ -189,6 +190,7 @@ say(f"Both give {library:.3f}.")
 # **Exercise 2.** Does MM do better if patients come ten at a time? And with the paper's smoothing?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 smoothed = stopping.evaluate(problem.replace(smoothing=2), None, "MM").table.resc["MM"]
 batched = stopping.evaluate(problem.replace(batch=10), None, "MM").table.resc["MM"]
 say(

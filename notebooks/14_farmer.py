@@ -160,6 +160,7 @@ say(f"""MM buys {study.table.tau["MM"]:.1f} records on average and Optimal {stud
 # **Exercise 1.** The farmer remembers ten harvests of each kind. How many records are worth buying now?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 informed = stopping.value_of_information(problem, model.fit([0, 1, 2] * 10))
 say(
     f"The best number is {informed.best_size}. Knowing the probabilities is now worth about {informed.evpi:,.0f}, against {value.evpi:,.0f} before."
@@ -169,6 +170,7 @@ say(
 # **Exercise 2.** Remove the limit on land. What does the library say?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 try:
     TwoStageProgram(
         profit=model.profit, constraints=[[0, 0, 0]], limits=[500], recourse_profit=model.recourse_profit,

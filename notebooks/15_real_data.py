@@ -256,6 +256,7 @@ chapter.table("replay", results.resc.unstack("policy", sort=False), 2)
 
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 def floor(values):
     def profit(order):
         return price * np.minimum(order, values).mean() - cost * order
@@ -273,6 +274,7 @@ def floor(values):
 # **Exercise 2.** Would `advise` have warned you? Ask it about the first 60 days of Chicago, under the exponential model.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 print(*stopping.advise(series["Chicago"][:60], price, cost, model="exponential").warnings, sep="\n")
 
 # %% [markdown]

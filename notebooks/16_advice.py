@@ -130,6 +130,7 @@ chapter.table("advice_models", pd.DataFrame(map(opinion, families), families))
 # **Exercise 1.** The order will be used 30 times as often as you said. How does the advice change?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # The order stays, and every benefit is 30 times as large. The ideal total sample, which may have been
 # less than we already hold, grows about sqrt(30)-fold.
 print(stopping.advise(demand.values, model=model, policy=policy, **terms | {"periods": 30 * periods}))
@@ -138,6 +139,7 @@ print(stopping.advise(demand.values, model=model, policy=policy, **terms | {"per
 # **Exercise 2.** Suppose that the shelf never held more than the median demand, and that you recorded sales. What would you be told to order?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # Never more than the shelf held, and with great confidence, since the top of the data no longer varies.
 try:
     print(stopping.advise(np.minimum(demand.values, np.median(demand.values)), **terms))

@@ -122,6 +122,7 @@ widgets.VBox([*sliders.values(), message, image])
 # **Exercise 1.** Slide the initial data up. Do the boundaries move?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 # No. A boundary depends on how many observations we hold, and not on who paid for them. We just start further along it.
 fewer, more = (solve(**start | {"initial": count})[0].MM[initial + 5] for count in (initial, initial + 5))
 say(
@@ -132,6 +133,7 @@ say(
 # **Exercise 2.** Double the price, the cost and the sample cost together. What changes?
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution", "hide-cell"]
+# Solution
 lines, study = solve(**start)
 doubled_lines, doubled = solve(2 * price, 2 * cost, 2 * sample_cost, initial)
 say(f"""Only the currency. MM's line starts at {lines.MM.iloc[0]:.2f} before and {doubled_lines.MM.iloc[0]:.2f} after, and its RESC goes from
