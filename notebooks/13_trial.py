@@ -40,7 +40,7 @@ from stopping import LookAhead, Problem, Trial, plots
 from stopping.compendium import Chapter, say
 from stopping.compendium.proofs import agree, prove
 from stopping.models import Beta
-from stopping.policies import State
+from stopping.policies import State, covers
 
 chapter = Chapter("13_trial", globals())
 model = Trial(standard_rate, population, prior_successes, prior_failures)
@@ -107,21 +107,20 @@ for warning in study.warnings:
 
 
 # %%
-def continues(policy, largest, problem):
-    ready = policy.prepare(problem, lambda: model.prior)
+def continues(indicator, largest):
     region = np.zeros((largest + 1, largest + 1))
     for patients in range(min(largest + 1, problem.last_step)):
         wins = np.arange(patients + 1)
         belief = Beta(prior_successes + wins, prior_failures + patients - wins)
-        region[wins, patients] = ready.indicator(problem, State(patients, belief)) > sample_cost - 1e-9
+        region[wins, patients] = covers(indicator(State(patients, belief)), sample_cost)
     return region
 
 
 # %%
 largest = 80
-zones = continues(LookAhead(None), largest, problem) + continues(
-    LookAhead(1), largest, problem.replace(horizon=min(largest + 1, problem.last_step))
-)
+optimal = LookAhead(None).prepare(problem, lambda: model.prior)
+zones = continues(lambda state: optimal.indicator(problem, state), largest)
+zones += continues(lambda state: model.mean_benefit(state.belief), largest)
 wins, patients = np.indices(zones.shape)
 colours = {
     "stop, and keep the standard": "#DDDDDD",

@@ -12,7 +12,7 @@ from .diagnostics import cautions
 from .information import Information, indicator_now, value_of_information
 from .lookahead import best_fixed
 from .models import Empirical, Exponential, Newsvendor, Normal, Poisson
-from .policies import Policy, choose, covers
+from .policies import Policy, choose, covers, spending_limit
 from .problem import Problem
 
 FAMILIES = {"empirical": Empirical, "exponential": Exponential, "normal": Normal, "poisson": Poisson}
@@ -139,7 +139,7 @@ def advise(
     benefit = gain + step_cost if name == "BestFixed" else indicator_now(problem, name, rule, belief)
     going = covers(benefit, step_cost)
     if name == "FB":
-        steps = math.ceil(problem.budget / step_cost * (1 - 1e-10))
+        steps = math.ceil(spending_limit(problem) / step_cost)
         benefit = demand_model.mean_benefit(belief, problem.step_size(0))
         warnings.append(f"FB spends its budget of {problem.budget:g} whatever the data says")
     elif budget is not None:

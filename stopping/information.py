@@ -57,7 +57,8 @@ def value_of_information(
     import pandas as pd
 
     model, belief = problem.model, _or_prior(problem, belief)
-    best, gain = best_fixed(problem, belief)
+    evpi = float(model.expected_regret(belief))
+    best, gain = best_fixed(problem, belief, evpi)
     best = int(best) if gain >= 0 and problem.last_step > 0 else 0
     if steps is None:
         reach = min(max(3 * best, 12), np.inf if problem.horizon is None else problem.horizon)
@@ -68,7 +69,6 @@ def value_of_information(
         evsi = float(model.mean_benefit(belief, size)) if size else 0.0
         rows.append((size, evsi, float(cost), evsi - float(cost)))
     table = pd.DataFrame(rows, columns=["size", "evsi", "cost", "net_benefit"])
-    evpi = float(model.expected_regret(belief))
     return Information(evpi, problem.purchase(best, belief)[0], float(gain) if best else 0.0, table)
 
 

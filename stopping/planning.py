@@ -12,6 +12,17 @@ from .policies import Chosen, Policy, State, choose
 from .worlds import World
 
 
+class Request(NamedTuple):
+    """The policies by name, and those that may be left out if they cannot run. The rest are refused."""
+
+    policies: dict[str, Policy | None]
+    optional: tuple[str, ...]
+
+    @classmethod
+    def of(cls, policies: Chosen, default: tuple[str, ...]) -> "Request":
+        return cls(choose(policies, default), default if policies is None else ())
+
+
 class Lineup(NamedTuple):
     names: list[str]
     rules: dict[str, Policy]
@@ -22,7 +33,7 @@ class Lineup(NamedTuple):
 
 @contextmanager
 def leaving_out(name: str, warnings: list[str], strict: bool) -> Iterator[None]:
-    """A policy that cannot run is refused if it was asked for, and otherwise left out with the reason."""
+    """A policy that cannot run is refused if `strict`, and otherwise left out with the reason."""
     try:
         yield
     except Unsupported as reason:
@@ -31,8 +42,8 @@ def leaving_out(name: str, warnings: list[str], strict: bool) -> Iterator[None]:
         warnings.append(f"{name} was left out: {reason}")
 
 
-def line_up(world: World, policies: Chosen, default: tuple[str, ...]) -> Lineup:
-    problem, chosen = world.problem, choose(policies, default)
+def line_up(world: World, request: Request) -> Lineup:
+    problem, chosen = world.problem, request.policies
     rng = np.random.default_rng(0)
     pilot = world.realise(rng, 16)
     belief = pilot.begin(rng, 16)
@@ -58,7 +69,7 @@ def line_up(world: World, policies: Chosen, default: tuple[str, ...]) -> Lineup:
     warnings: list[str] = []
     for name, policy in chosen.items():
         if policy is not None:
-            with leaving_out(name, warnings, strict=policies is not None):
+            with leaving_out(name, warnings, strict=name not in request.optional):
                 ready = policy.prepare(problem, world.starts)
                 ready.indicator(problem, trial)
                 rules[name] = ready

@@ -60,11 +60,16 @@ def _while(condition: Values) -> Values:
     return np.where(condition, np.inf, -np.inf)
 
 
+def spending_limit(problem: Problem) -> float:
+    """FB continues while it has spent less than this. A long sum of costs drifts a little."""
+    return problem.budget * (1 - 1e-10)
+
+
 class FixedBudget(Policy):
     name, memoryless = "FB", False
 
     def indicator(self, problem: Problem, state: State) -> Values:
-        return _while(state.spent < problem.budget * (1 - 1e-10))  # a long sum of costs drifts a little
+        return _while(state.spent < spending_limit(problem))
 
 
 class ParameterMean(Policy):

@@ -7,6 +7,7 @@ import numpy as np
 from .checks import checked
 from .exact import performances as exact_performances
 from .models import Exponential
+from .planning import Request
 from .policies import Chosen, choose
 from .problem import Problem
 from .results import Performance, Study, tabulate
@@ -52,20 +53,18 @@ def compare(
     world = World(problem, 1 / p["mean_demand"])
 
     chosen = choose(policies)
-    computed = tuple(name for name in chosen if exact and name != "HB")
-    simulated = tuple(name for name in chosen if name not in computed)
+    computed = {name: rule for name, rule in chosen.items() if exact and name != "HB"}
+    simulated = {name: rule for name, rule in chosen.items() if name not in computed}
+    optional = ("Optimal",) if policies is None else ()  # the paper's own policies are never left out
 
-    def asked(names: tuple[str, ...]) -> Chosen:
-        return None if policies is None else [chosen[name] or name for name in names]
-
-    rows, warnings = exact_performances(world, asked(computed), computed, progress) if computed else ({}, [])
-    if lost := [name for name in computed if name not in rows and name != "Optimal"]:
-        exact_performances(world, lost, (), False)  # the paper's own policies are refused, and not left out
+    rows, warnings = (
+        exact_performances(world, Request(computed, optional), progress) if computed else ({}, [])
+    )
     more: dict[str, Performance] = {}
     among = np.zeros((0, 0))
     if simulated:
         more, among, cautions = simulated_performances(
-            world, asked(simulated), simulated, p["replications"], p["seed"], jobs, progress
+            world, Request(simulated, optional), p["replications"], p["seed"], jobs, progress
         )
         rows, warnings = rows | more, warnings + cautions
     names = [name for name in chosen if name in rows]

@@ -49,6 +49,12 @@ class World:
     def regret(self, decision: Decision, paths: Any) -> Values:
         return self.model.regret(decision, take(self.truth, paths))
 
+    def expected_regret(self, belief: Belief) -> Values:
+        """The regret of stopping: at the truth, or with none, on average over the posterior."""
+        if self.truth is None:
+            return self.model.expected_regret(belief)
+        return self.model.regret(self.model.decide(belief), self.truth)
+
     def futures(self, belief: Belief, count: int) -> tuple[Belief, Values]:
         if self.truth is None:
             return self.model.predict(belief, count)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Parameter
 from ..checks import Unsupported
 from ..models import Exponential
-from ..planning import leaving_out, line_up
+from ..planning import Request, leaving_out, line_up
 from ..policies import STANDARD, Chosen
 from ..problem import Problem
 from ..results import Performance, Study, tabulate
@@ -33,18 +33,18 @@ def evaluate(
     >>> print(f"{evaluate(problem, policies='MM').table.loc['MM', 'resc']:.3f}")
     417.667
     """
-    rows, warnings = performances(World.checked(problem, truth), policies, EXACT, progress)
+    rows, warnings = performances(World.checked(problem, truth), Request.of(policies, EXACT), progress)
     return tabulate(problem, rows, np.zeros((len(rows), len(rows))), warnings)
 
 
 def performances(
-    world: World, policies: Chosen, default: tuple[str, ...], progress: bool | None
+    world: World, request: Request, progress: bool | None
 ) -> tuple[dict[str, Performance], list[str]]:
     from tqdm import tqdm
 
     if not (isinstance(world.model, Exponential) or world.model.enumerable):
         raise Unsupported(f"the states of {type(world.model).__name__} cannot be enumerated; use simulate")
-    lineup = line_up(world, policies, default)
+    lineup = line_up(world, request)
     if isinstance(world.model, Exponential):
         follow: Callable = partial(running_sum.follow, steps=lineup.natural_steps)
         best_fixed_step = running_sum.best_fixed_step
@@ -53,7 +53,7 @@ def performances(
     rows, warnings = {}, lineup.warnings
     hidden = None if progress is None else not progress
     for name in tqdm(lineup.names, unit=" policies", delay=1, disable=hidden, leave=False):
-        with leaving_out(name, warnings, strict=policies is not None):
+        with leaving_out(name, warnings, strict=name not in request.optional):
             if name == "HB":
                 raise Unsupported("it has no exact result, as it depends on whole paths; use simulate")
             rows[name] = best_fixed_step(world) if name == "HBF" else follow(world, lineup.rules[name])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Belief, Values, flatten, group, leaves, take, widen
+from ..arrays import flatten, group, leaves, take, widen
 from ..checks import Unsupported
 from ..models.states import MAX_TRANSITIONS
 from ..policies import Policy, State, covers, smooth
@@ -36,10 +36,6 @@ class Mass:
             np.bincount(kinds, weights.ravel()[likely]),
         )
 
-    def regret(self, belief: Belief) -> Values:
-        model, truth = self.world.model, self.world.truth
-        return model.expected_regret(belief) if truth is None else model.regret(model.decide(belief), truth)
-
 
 def follow(world: World, policy: Policy) -> Performance:
     problem, mass = world.problem, Mass(world)
@@ -59,7 +55,7 @@ def follow(world: World, policy: Policy) -> Performance:
             cut_short, going = mass.weights[going].sum(), np.zeros_like(going)
         stops.append(mass.weights[~going].sum())
         if not going.all():
-            regret += np.sum(mass.weights[~going] * mass.regret(take(mass.belief, ~going)))
+            regret += np.sum(mass.weights[~going] * world.expected_regret(take(mass.belief, ~going)))
         paid += np.sum(mass.weights * going * cost)
         if mass.weights[going].sum() < 1e-12:
             break
@@ -72,7 +68,7 @@ def follow(world: World, policy: Policy) -> Performance:
 def best_fixed_step(world: World) -> Performance:
     problem, mass, paid, curve = world.problem, Mass(world), 0.0, []
     for step in range(problem.last_step + 1):
-        curve.append((np.sum(mass.weights * mass.regret(mass.belief)), paid))
+        curve.append((np.sum(mass.weights * world.expected_regret(mass.belief)), paid))
         paid += np.sum(mass.weights * problem.step_cost(step, mass.belief))
         if paid >= np.sum(curve, axis=1).min():
             break

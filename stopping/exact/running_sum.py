@@ -1,6 +1,6 @@
 """Exact results for exponential demand: the running sum, on a grid, convolved forward. See chapter 8."""
 
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,9 +43,10 @@ def best_fixed_step(world: World) -> Performance:
     problem, count, paid = world.problem, world.problem.initial, 0.0
     least = (np.inf, 0.0, 0.0, 0)
     for step in range(problem.last_step + 1):
-        regret = _regret_after(world, count)
+        later, weights = world.futures(world.model.prior, count)
+        regret = _mean(world.expected_regret(later), weights)
         least = min(least, (regret + paid, regret, paid, step))
-        paid += _mean_after(world, count, lambda belief, step=step: problem.step_cost(step, belief))
+        paid += _mean(problem.step_cost(step, later), weights)
         count += problem.step_size(step)
         if paid >= least[0]:
             break
@@ -57,9 +58,9 @@ def _spend_budget(world: World, policy: Policy) -> Performance:
     while (wants := policy.indicator(problem, state) > 0) and state.step < problem.last_step:
         state = State(state.step + 1, None, state.spent + problem.step_cost(state.step, None))
     count, cost = problem.purchase(state.step, None)
-    return Performance.exact(
-        _regret_after(world, problem.initial + count), cost, np.bincount([state.step]), float(wants)
-    )
+    later, weights = world.futures(world.model.prior, problem.initial + count)
+    regret = _mean(world.expected_regret(later), weights)
+    return Performance.exact(regret, cost, np.bincount([state.step]), float(wants))
 
 
 def _truths(world: World) -> tuple[np.ndarray, np.ndarray]:
@@ -70,21 +71,11 @@ def _truths(world: World) -> tuple[np.ndarray, np.ndarray]:
     return world.model.posterior(world.model.prior, u[likely]), weights[likely] / weights[likely].sum()
 
 
-def _regret_after(world: World, count: int) -> float:
-    """Expected regret of stopping at a fixed number of observations."""
-    model = world.model
-    if world.truth is None:
-        return _mean_after(world, count, model.expected_regret)
-    later, weights = world.futures(model.prior, count)
-    return float(np.sum(weights * model.regret(model.decide(later), world.truth)))
-
-
-def _mean_after(world: World, count: int, function: Callable[..., Values]) -> float:
-    later, weights = world.futures(world.model.prior, count)
-    values = function(later)
+def _mean(values: Values, weights: Values) -> float:
     return float(np.sum(weights * values) if np.ndim(values) else values)
 
 
+@lru_cache(maxsize=16)  # every step with the same batch has the same kernel
 def _gamma_masses(count: int, spacing: float) -> tuple[int, np.ndarray]:
     """Masses on the grid for the sum of `count` unit exponentials, and the number of their first node."""
     if count == 0:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Parameter
 from ..checks import Unsupported, checked
 from ..models import Newsvendor
-from ..planning import line_up
+from ..planning import Request, line_up
 from ..policies import STANDARD, Chosen
 from ..problem import Problem
 from ..results import Performance, Study, tabulate
@@ -47,7 +47,7 @@ def simulate(
     {'FB': 40.0, 'PM': 0.0}
     """
     world = World.checked(problem, truth)
-    return _study(world, policies, STANDARD, replications, seed, jobs, progress)
+    return _study(world, Request.of(policies, STANDARD), replications, seed, jobs, progress)
 
 
 def replay(
@@ -77,27 +77,26 @@ def replay(
     if len(demand.values) < 2:
         raise ValueError("replay needs a series of at least 2 observations")
     problem.model.fit(demand.values)  # refuses values that the family cannot take
-    study = _study(Recorded(problem, demand.values), policies, REPLAYED, replications, seed, jobs, progress)
+    world = Recorded(problem, demand.values)
+    study = _study(world, Request.of(policies, REPLAYED), replications, seed, jobs, progress)
     study.warnings.extend(demand.warnings)
     return study
 
 
-def _study(
-    world: World, policies: Chosen, default: tuple, replications: int, seed: int, jobs: Any, progress: Any
-) -> Study:
+def _study(world: World, request: Request, replications: int, seed: int, jobs: Any, progress: Any) -> Study:
     replications, seed = checked("replications", replications), checked("seed", seed)
-    rows, covariance, warnings = performances(world, policies, default, replications, seed, jobs, progress)
+    rows, covariance, warnings = performances(world, request, replications, seed, jobs, progress)
     return tabulate(world.problem, rows, covariance, warnings, replications=replications, seed=seed)
 
 
 def performances(
-    world: World, policies: Chosen, default: tuple, replications: int, seed: int, jobs: Any, progress: Any
+    world: World, request: Request, replications: int, seed: int, jobs: Any, progress: Any
 ) -> tuple[dict[str, Performance], np.ndarray, list[str]]:
     from joblib import Parallel, delayed
     from tqdm import tqdm
 
     jobs = checked("jobs", jobs)
-    lineup = line_up(world, policies, default)
+    lineup = line_up(world, request)
     if replications * lineup.steps > MAX_PATH_STEPS:
         raise Unsupported(
             f"{replications:,} replications of about {lineup.steps:,.0f} steps pass the limit of"

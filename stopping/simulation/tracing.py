@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Parameter, each
 from ..checks import MAX_STEPS, checked, number, optional
-from ..planning import line_up
+from ..planning import Request, line_up
 from ..policies import HINDSIGHT, Chosen, State, covers, smooth
 from ..problem import Problem
 from ..worlds import World
@@ -49,7 +49,7 @@ def trace(
         problem.model,
         np.random.default_rng(checked("seed", seed)),
     )
-    lineup = line_up(world, policies, TRACED)
+    lineup = line_up(world, Request.of(policies, TRACED))
     if set(HINDSIGHT) & set(lineup.names):
         raise ValueError("a hindsight bound has no indicator to trace; read it off the resc column")
     world = world.realise(rng, 1)
